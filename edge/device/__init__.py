@@ -1,0 +1,1 @@
+"""The board's loop, and what carries its messages."""

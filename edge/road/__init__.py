@@ -1,0 +1,1 @@
+"""Counting vehicles in lanes."""
