@@ -142,7 +142,7 @@ def site_from_table(table: dict[str, Any], source: str) -> Site:
 
 
 def _without_own_tables(table: dict[str, Any], source: str) -> dict[str, Any]:
-    """Users may keep tables of their own in the file; one that looks like a slip of ours is not let through."""
+    """Users may keep tables of their own in the file, unless the name looks like a slip for one of ours."""
     kept = {}
     for key, value in table.items():
         if isinstance(value, dict) and not settings.nearest(settings.plain_key(key), Site.__struct_fields__):
