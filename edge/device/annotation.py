@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from edge import geometry
 from edge.frame import NS_PER_MS, NS_PER_S, Frame, Picture
 from edge.geometry import Point
-from edge.observations import Incident, Observation, Person, Sighting, Track, Vehicle
+from edge.observations import Incident, Observation, Person, Sighting, Vehicle
 from edge.site import Site
 
 Colour = tuple[int, int, int]  # blue, green, red
@@ -22,6 +22,8 @@ BOX: Colour = (255, 120, 255)
 ALARM: Colour = (90, 90, 255)
 TEXT: Colour = (255, 255, 255)
 FLASH_NS = 400 * NS_PER_MS
+# An aerial site is drawn on the first frame, and the camera soon moves on.
+AERIAL_SITE_NS = 2 * NS_PER_S
 # Small pictures are enlarged to this width, so that the writing can be read.
 MIN_WIDTH = 640
 
@@ -44,6 +46,7 @@ class Annotator:
         self._counts = Counter(dict.fromkeys(keys[site.mode], 0))
         self._flash_until_ns: dict[str, int] = {}
         self._latest = ""
+        self._tracks: set[int] = set()
         self._incidents: set[str] = set()
 
     def note(self, frame: Frame, observations: Iterable[Observation]) -> None:
@@ -56,8 +59,6 @@ class Annotator:
             elif isinstance(seen, Person):
                 self._counts[seen.direction] += 1
                 self._flash_until_ns[""] = frame.time_ns + FLASH_NS
-            elif isinstance(seen, Track):
-                self._counts["vehicles"] += 1
             elif isinstance(seen, Incident):
                 name = seen.kind.replace("_", " ") + (f" in lane {seen.lane}" if seen.lane else "")
                 (self._incidents.add if seen.state == "start" else self._incidents.discard)(name)
@@ -67,19 +68,27 @@ class Annotator:
         picture = frame.bgr()
         if self._zoom > 1:
             picture = np.asarray(cv2.resize(picture, self.size))
-        for outline in self._outlines:
-            self._stroke(picture, outline, OUTLINE, 1)
+        aerial = self._site.mode == "aerial"
+        if not aerial or frame.time_ns < AERIAL_SITE_NS:
+            self._draw_site(picture, frame.time_ns)
         for box in in_view:
             left, top, width, height = np.multiply([box.left, box.top, box.width, box.height], self._zoom)
             corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * (width, height) + (left, top)
             self._stroke(picture, corners, BOX, 1)
+            if aerial:
+                self._tracks.add(box.track)
+                self._counts["vehicles"] = len(self._tracks)
+        self._caption(picture, frame.time_ns)
+        return picture
+
+    def _draw_site(self, picture: Picture, time_ns: int) -> None:
+        for outline in self._outlines:
+            self._stroke(picture, outline, OUTLINE, 1)
         for name, line in self._lines.items():
-            flashing = frame.time_ns < self._flash_until_ns.get(name, 0)
+            flashing = time_ns < self._flash_until_ns.get(name, 0)
             self._stroke(picture, line, COUNTED if flashing else LINE, 4 if flashing else 2)
         for name, line in self._lines.items():
             self._write(picture, name, np.mean(line, axis=0), TEXT, centred=True)
-        self._caption(picture, frame.time_ns)
-        return picture
 
     def _caption(self, picture: Picture, time_ns: int) -> None:
         minutes, seconds = divmod(time_ns // NS_PER_S, 60)
@@ -109,11 +118,10 @@ class Annotator:
 
 
 def _count_lines(site: Site) -> dict[str, Sequence[Point]]:
-    """Each lane's stretch of the count line, or the one line of a people site.
-
-    Gates are left out: they stand in an aerial recording's first frame, and the camera moves on.
-    """
-    if site.mode != "road":
+    """Each lane's stretch of the count line, the one line of a people site, or an aerial site's gates."""
+    if site.mode == "aerial":
+        return {gate.name: gate.line for gate in site.gates}
+    if site.mode == "people":
         return {"": site.count_line} if site.count_line else {}
     return {
         lane.name: [

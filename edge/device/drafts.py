@@ -1,6 +1,6 @@
 """Observations as messages. A draft lacks only its stream and number."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, get_args
 
 from msgspec.structs import replace
@@ -16,8 +16,10 @@ from edge.messages import (
     TrackMessage,
     VehicleMessage,
 )
-from edge.observations import Direction, Incident, Person, Track, Vehicle
+from edge.observations import Direction, Incident, IncidentKind, Person, Track, Vehicle
 from edge.site import Site
+
+OpenIncident = tuple[IncidentKind, str | None]  # the kind and the lane
 
 
 class Numbering:
@@ -82,6 +84,15 @@ def interval_drafts(site: Site, clock: Clock, minute: Minute) -> Iterator[Messag
             people_in_area=_rounded(minute.mean_people, 2),
             coverage=round(minute.coverage, 4),
         )
+
+
+def open_incidents(before: frozenset[OpenIncident], drafts: Iterable[Message]) -> frozenset[OpenIncident]:
+    """The incidents that have started and not ended, after these drafts."""
+    for draft in drafts:
+        if isinstance(draft, IncidentMessage):
+            incident = {(draft.kind, draft.lane)}
+            before = before | incident if draft.state == "start" else before - incident
+    return before
 
 
 def _envelope(site: Site, clock: Clock, time_ns: int) -> dict[str, Any]:

@@ -1,30 +1,50 @@
 """The files that a replay writes. Each takes its place only when it is whole."""
 
+import sqlite3
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from fractions import Fraction
+from contextlib import AbstractContextManager, closing, contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-import av
-
 from edge.errors import InputError
 from edge.files import replacing
-from edge.frame import NS_PER_MS, Frame
+from edge.frame import Frame
 from edge.messages import Message, encode
 from edge.observations import Observation, Sensor, Sighting
 from edge.site import Site
 
 STANDARD_OUTPUT = Path("-")
-VIDEO_FORMATS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska", ".avi": "avi", ".ts": "mpegts"}
 MODES_WITH_RESULTS = ("people", "aerial")
 
 
 class Output(Protocol):
     def add(self, frame: Frame | None, observations: Sequence[Observation]) -> None:
         """Called after each step, and once more without a frame for the sensor's last observations."""
+
+
+class Spool:
+    """Sightings come late and out of order; a temporary database sorts any number of them."""
+
+    def __init__(self) -> None:
+        self._db = sqlite3.connect("")
+        self._db.execute("CREATE TABLE boxes (frame, track, x, y, width, height)")
+
+    def add(self, frame: Frame | None, observations: Sequence[Observation]) -> None:
+        rows = [
+            (int(box.frame_index), int(box.track), *map(float, (box.left, box.top, box.width, box.height)))
+            for box in observations
+            if isinstance(box, Sighting)
+        ]
+        if rows:
+            self._db.executemany("INSERT INTO boxes VALUES (?, ?, ?, ?, ?, ?)", rows)
+
+    def __iter__(self) -> Iterator[Sighting]:
+        return (Sighting(*row) for row in self._db.execute("SELECT * FROM boxes ORDER BY frame, track"))
+
+    def close(self) -> None:
+        self._db.close()
 
 
 @contextmanager
@@ -40,67 +60,16 @@ def events_file(path: Path) -> Iterator[Callable[[Message], None]]:
         yield write
 
 
-class _Tracks:
-    def __init__(self, file: BinaryIO, across: float, down: float) -> None:
-        self._file, self._across, self._down = file, across, down
-
-    def add(self, frame: Frame | None, observations: Sequence[Observation]) -> None:
-        for box in observations:
-            if isinstance(box, Sighting):
-                corner = f"{box.left * self._across:.2f},{box.top * self._down:.2f}"
-                extent = f"{box.width * self._across:.2f},{box.height * self._down:.2f}"
-                self._file.write(f"{box.frame_index + 1},{box.track},{corner},{extent},1,-1,-1,-1\n".encode())
-
-
 @contextmanager
 def tracks_file(path: Path, size: tuple[int, int], source_size: tuple[int, int]) -> Iterator[Output]:
     """MOTChallenge text, in the recording's own pixels."""
-    with _binary(path) as file:
-        yield _Tracks(file, source_size[0] / size[0], source_size[1] / size[1])
-
-
-class _Video:
-    def __init__(
-        self, container: av.container.OutputContainer, site: Site, sensor: Sensor, fps: float
-    ) -> None:
-        from edge.device.annotation import Annotator
-
-        self._container, self._sensor, self._annotator = container, sensor, Annotator(site)
-        rate = Fraction(fps).limit_denominator(1001)
-        stream = container.add_stream("libx264", rate, {"crf": "23", "preset": "veryfast"})
-        assert isinstance(stream, av.VideoStream)
-        stream.width, stream.height = (side - side % 2 for side in self._annotator.size)
-        stream.pix_fmt = "yuv420p"
-        # AVI stores an entry for every tick, so there a tick must be a frame.
-        self._tick = stream.codec_context.time_base = (
-            1 / rate if container.format.name == "avi" else Fraction(1, 1000)
-        )
-        self._stream, self._last_tick = stream, -1
-
-    def add(self, frame: Frame | None, observations: Sequence[Observation]) -> None:
-        if frame is None:
-            self._container.mux(self._stream.encode())
-            return
-        self._annotator.note(frame, observations)
-        pixels = self._annotator.draw(frame, self._sensor.in_view())
-        picture = av.VideoFrame.from_ndarray(pixels[: self._stream.height, : self._stream.width], "bgr24")
-        self._last_tick = max(self._last_tick + 1, round(frame.time_ns / NS_PER_MS / 1000 / self._tick))
-        picture.pts, picture.time_base = self._last_tick, self._tick
-        self._container.mux(self._stream.encode(picture))
-
-
-@contextmanager
-def video_file(path: Path, site: Site, sensor: Sensor, fps: float) -> Iterator[Output]:
-    """The analysed frames, annotated, as H.264."""
-    if path.suffix.lower() not in VIDEO_FORMATS:
-        raise InputError(
-            f"--video {path}: unknown kind of file. End its name with {', '.join(VIDEO_FORMATS)}."
-        )
-    with (
-        replacing(path) as draft,
-        av.open(f"file:{draft}", "w", VIDEO_FORMATS[path.suffix.lower()]) as container,
-    ):
-        yield _Video(container, site, sensor, fps)
+    across, down = source_size[0] / size[0], source_size[1] / size[1]
+    with _binary(path) as file, closing(Spool()) as spool:
+        yield spool
+        for box in spool:
+            place = box.left * across, box.top * down, box.width * across, box.height * down
+            numbers = ",".join(f"{number:.2f}" for number in place)
+            file.write(f"{box.frame_index + 1},{box.track},{numbers},1,-1,-1,-1\n".encode())
 
 
 def results_folder(folder: Path, site: Site, sensor: Sensor) -> AbstractContextManager[Output]:
@@ -114,9 +83,8 @@ def results_folder(folder: Path, site: Site, sensor: Sensor) -> AbstractContextM
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made a folder ({error.strerror}). Choose another.") from None
-    outputs: AbstractContextManager[Output] = import_module(f"edge.{site.mode}.outputs").open_outputs(
-        site, sensor, folder
-    )
+    open_outputs = import_module(f"edge.{site.mode}.outputs").open_outputs
+    outputs: AbstractContextManager[Output] = open_outputs(site, sensor, folder)
     return outputs
 
 

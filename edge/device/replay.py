@@ -1,9 +1,8 @@
 """A recording through the board's own loop."""
 
 import hashlib
-import logging
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,8 +17,10 @@ from edge.device.clock import Clock
 from edge.device.drafts import Numbering
 from edge.device.summary import Summary
 from edge.device.supervisor import Supervisor
+from edge.errors import InputError
 from edge.frame import NS_PER_MS, NS_PER_S, Frame
 from edge.messages import Message, parse_time
+from edge.observations import Sensor
 from edge.sensors import METHODS, open_sensor
 from edge.site import Site
 
@@ -27,8 +28,11 @@ if TYPE_CHECKING:
     from edge.broker import Broker
 
 STREAM_DIGITS = 16
+# Unlike a board, a replay can outrun the outbox, and may wait for it.
+FLUSH_EVERY = 1000
 
-log = logging.getLogger(__name__)
+Reader = Callable[[Message], None]
+Progress = Callable[[Iterable[Frame], Summary], Iterable[Frame]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,25 +48,21 @@ class Replay:
     results: Path | None = None
     broker: "Broker | None" = None
 
-    def run(
-        self, show: Callable[[Iterable[Frame], Summary], Iterable[Frame]] = lambda frames, _: frames
-    ) -> Summary:
+    def run(self, show: Progress = lambda frames, _: frames) -> Summary:
         """Count the recording. `show` may wrap the frames, to report progress."""
         self.site.check_shape(self.recording.source_size, self.recording.name)
         site = self.site.scaled_to(self.recording.size)
-        sensor = open_sensor(site, self.method, sightings=bool(self.tracks or self.results))
+        boxes_wanted = self.tracks or self.results or (self.video and site.mode == "aerial")
+        sensor = open_sensor(site, self.method, sightings=bool(boxes_wanted))
         summary, numbering = Summary(site), Numbering(self.stream())
+        # The broker is outermost, so that the files are kept even if it fails at the end.
         with ExitStack() as stack:
-            readers: list[Callable[[Message], None]] = [summary.add]
+            readers: list[Reader] = [summary.add]
+            if self.broker:
+                readers.append(stack.enter_context(_publishing(site, self.broker, numbering.stream)))
             if self.events:
                 readers.append(stack.enter_context(outputs.events_file(self.events)))
-            wanted = [
-                self.tracks
-                and outputs.tracks_file(self.tracks, self.recording.size, self.recording.source_size),
-                self.video and outputs.video_file(self.video, site, sensor, self.recording.fps),
-                self.results and outputs.results_folder(self.results, site, sensor),
-            ]
-            files = [stack.enter_context(output) for output in wanted if output]
+            files = [stack.enter_context(output) for output in self._outputs(site, sensor)]
 
             def send(draft: Message) -> None:
                 message = numbering.number(draft)
@@ -71,8 +71,7 @@ class Replay:
 
             supervisor = Supervisor(site, self.clock(), send)
             supervisor.watch(sensor)
-            frames = in_real_time(self.recording) if self.realtime else self.recording
-            for frame in show(frames, summary):
+            for frame in show(in_real_time(self.recording) if self.realtime else self.recording, summary):
                 observations = supervisor.step(frame)
                 for file in files:
                     file.add(frame, observations)
@@ -96,3 +95,34 @@ class Replay:
         method = self.method or next(iter(METHODS[self.site.mode]))
         causes = __version__, self.recording.fingerprint(), self.site, method, self.start_ms
         return hashlib.sha256(msgspec.json.encode(causes, enc_hook=float)).hexdigest()[:STREAM_DIGITS]
+
+    def _outputs(self, site: Site, sensor: Sensor) -> Iterator[AbstractContextManager[outputs.Output]]:
+        if self.tracks:
+            yield outputs.tracks_file(self.tracks, self.recording.size, self.recording.source_size)
+        if self.video:
+            from edge.device.video import video_file  # brings in OpenCV
+
+            yield video_file(self.video, site, sensor, self.recording)
+        if self.results:
+            yield outputs.results_folder(self.results, site, sensor)
+
+
+@contextmanager
+def _publishing(site: Site, broker: "Broker", stream: str) -> Iterator[Reader]:
+    """A board's own delivery, which numbers the messages just as the replay has."""
+    from edge.device.delivery import Delivery
+    from edge.device.link import LinkError, connect
+
+    try:
+        connect(broker, "").close()
+    except LinkError as error:
+        raise InputError(str(error)) from None
+    with Delivery(site, broker, stream=stream) as delivery:
+
+        def publish(message: Message) -> None:
+            delivery.send(message)
+            if message.seq % FLUSH_EVERY == 0:
+                delivery.flush()
+
+        yield publish
+        delivery.drain()

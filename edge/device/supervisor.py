@@ -63,6 +63,10 @@ class Supervisor:
         self._sensor = None
         return observations
 
+    def doubt(self, last_ns: int) -> None:
+        """The latest frames, for this long, turn out to have shown nothing."""
+        self._intervals.blind(self._now_ns - last_ns, self._now_ns)
+
     def idle(self, now_ns: int) -> None:
         """Let time pass without a sensor. Its minutes are still reported, as unseen."""
         if now_ns > self._now_ns:

@@ -9,6 +9,8 @@ import subprocess
 import threading
 import time
 
+from paho.mqtt.client import MQTTv311
+
 from edge.broker import make_client, parse_broker
 
 PROGRAM = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin") or "mosquitto"
@@ -69,10 +71,14 @@ class Mosquitto:
 class Subscriber:
     """A context manager; `heard` lists (topic, payload) in order. It subscribes again after a restart."""
 
-    def __init__(self, url, topic="#"):
+    def __init__(self, url, topic="#", durable=False):
         self.heard = []
         self._broker, self._subscribed = parse_broker(url), threading.Event()
-        self.client = make_client(self._broker, "")
+        self.client = (
+            make_client(self._broker, "durable", MQTTv311, clean_session=False)
+            if durable
+            else make_client(self._broker, "")
+        )
         self.client.reconnect_delay_set(1, 1)
         self.client.on_connect = lambda client, *_: client.subscribe(topic, 1)
         self.client.on_subscribe = lambda *_: self._subscribed.set()
