@@ -121,7 +121,8 @@ def paint(const float[::1] lens, const float[::1] pose, const float[:, :, ::1] q
     the skyline's height and the sky's lopsidedness. Returns how many pixels the model would cover if
     nothing hid it.
     """
-    cdef float cos = cosf(pose[2]), sin = sinf(pose[2]), sight[3], rate
+    cdef float cos = cosf(pose[2]), sin = sinf(pose[2]), rate
+    cdef float sight[3]
     cdef Corner quad[4]
     cdef Corner left, right, here
     cdef Polygon polygon
@@ -150,7 +151,8 @@ def paint(const float[::1] lens, const float[::1] pose, const float[:, :, ::1] q
 
 def stain(const float[::1] lens, const float[::1] pose, const float[:, :, ::1] quads, const float[:, :] values, float[:, ::1] canvas, Blend blend):
     """Draw flat marks, with a value for each corner: paint, shadows and pools of light."""
-    cdef float cos = cosf(pose[2]), sin = sinf(pose[2]), sight[3], rate, value
+    cdef float cos = cosf(pose[2]), sin = sinf(pose[2]), rate, value
+    cdef float sight[3]
     cdef Corner quad[4]
     cdef Corner left, right
     cdef Polygon polygon

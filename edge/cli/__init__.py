@@ -26,7 +26,7 @@ COMMANDS = {
     "report": "report volumes and speeds by interval",
     "export": "write raw events or intervals",
 }
-CENTRAL_LIBRARIES = {"alembic", "fastapi", "openpyxl", "sqlalchemy", "starlette", "uvicorn"}
+CENTRAL_LIBRARIES = {"alembic", "fastapi", "openpyxl", "prometheus_client", "sqlalchemy", "starlette", "uvicorn"}
 INTERRUPTED = 130
 
 

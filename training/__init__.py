@@ -1,0 +1,1 @@
+"""Scripts that make the detectors' weights. They are not installed."""

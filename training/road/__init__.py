@@ -1,0 +1,1 @@
+"""Makes the road detector's weights from the simulator alone."""
