@@ -47,7 +47,7 @@ class Thinner:
         # The slack lets a camera that runs at the wanted rate jitter without losing frames.
         if time_ns < self._due_ns - self.period_ns // 4:
             return False
-        self._due_ns = max(self._due_ns + self.period_ns, time_ns + self.period_ns // 2)
+        self._due_ns = max(self._due_ns + self.period_ns, time_ns + self.period_ns // 4)
         return True
 
 

@@ -34,8 +34,7 @@ class Link:
     ) -> None:
         self._broker, self.protocol = broker, protocol
         self.inbox: deque[bytes] = deque(maxlen=MAX_WAITING_REQUESTS)
-        self.greeting: ReasonCode | None = None
-        self.reached = False
+        self._greeting: ReasonCode | None = None
         self._farewell: ReasonCode | OSError = ConnectionResetError(0, "the connection was lost")
         self._answers: dict[int, ReasonCode] = {}
         self._window = WINDOW
@@ -48,17 +47,24 @@ class Link:
         client.on_publish = lambda _, __, mid, reason, ___: self._answers.update({mid: reason})
         client.on_subscribe = lambda _, __, mid, reasons, ___: self._answers.update({mid: reasons[0]})
 
-    def open(self) -> None:
+    @property
+    def may_need_older_protocol(self) -> bool:
+        if self._greeting is None:
+            return isinstance(self._farewell, ReasonCode)  # the broker hung up
+        return bool(self._greeting.value == UNSUPPORTED_PROTOCOL)
+
+    def open(self) -> "Link":
         try:
             self._client.connect(self._broker.host, self._broker.port, KEEPALIVE_S)
-        except OSError as error:
-            raise LinkError(explain(self._broker, error)) from None
-        self.reached = True
-        deadline = time.monotonic() + CONNECT_S
-        while self.greeting is None:
-            self._wait(deadline)
-        if self.greeting.is_failure:
-            raise LinkError(explain(self._broker, self.greeting))
+            deadline = time.monotonic() + CONNECT_S
+            while self._greeting is None:
+                self._wait(deadline)
+            if self._greeting.is_failure:
+                raise LinkError(explain(self._broker, self._greeting))
+        except (OSError, LinkError) as error:
+            self.close(cleanly=False)
+            raise (LinkError(explain(self._broker, error)) if isinstance(error, OSError) else error) from None
+        return self
 
     def subscribe(self, topic: str) -> ReasonCode:
         """Payloads arrive in `inbox`."""
@@ -84,10 +90,8 @@ class Link:
         except Exception as error:  # paho lets a malformed packet's error through, of whatever type
             self._farewell, failed = ConnectionError(0, f"not an MQTT answer: {error}"), True
         if failed:
-            refused = self.greeting is not None and self.greeting.is_failure
-            raise LinkError(
-                explain(self._broker, self.greeting if refused and self.greeting else self._farewell)
-            )
+            reason = self._greeting if self._greeting and self._greeting.is_failure else self._farewell
+            raise LinkError(explain(self._broker, reason))
 
     def close(self, *, cleanly: bool = True) -> None:
         """Unless it is closed cleanly, the broker publishes the will."""
@@ -108,7 +112,7 @@ class Link:
         self.listen(1)
 
     def _on_connect(self, _: Any, __: Any, ___: Any, reason: ReasonCode, offer: Properties | None) -> None:
-        self.greeting, self._window = reason, min(WINDOW, getattr(offer, "ReceiveMaximum", WINDOW))
+        self._greeting, self._window = reason, min(WINDOW, getattr(offer, "ReceiveMaximum", WINDOW))
         if isinstance(connection := self._client.socket(), socket.socket):
             with suppress(OSError):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -119,17 +123,21 @@ class Link:
 
 def connect(broker: Broker, client_id: str, will: Packet | None = None) -> Link:
     """Over MQTT 5, which can say that a message was refused, or else over 3.1.1."""
+    link = _negotiate(broker, client_id)
+    if will is None:
+        return link
+    # The will comes second, because an older broker may misread MQTT 5's and never answer.
+    link.close()
+    return Link(broker, client_id, will, link.protocol).open()
+
+
+def _negotiate(broker: Broker, client_id: str) -> Link:
     # Some older brokers hang up on MQTT 5 without a word, but so does a newer one that is just stopping.
-    for protocol in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
-        link, began = Link(broker, client_id, will, protocol), time.monotonic()
+    for _ in range(2):
+        link = Link(broker, client_id, None, MQTTProtocolVersion.MQTTv5)
         try:
-            link.open()
-        except LinkError as error:
-            link.close(cleanly=False)
-            hung_up = link.reached and link.greeting is None and time.monotonic() - began < CONNECT_S
-            if not hung_up and (link.greeting is None or link.greeting.value != UNSUPPORTED_PROTOCOL):
+            return link.open()
+        except LinkError:
+            if not link.may_need_older_protocol:
                 raise
-            failure = error
-        else:
-            return link
-    raise failure
+    return Link(broker, client_id, None, MQTTProtocolVersion.MQTTv311).open()

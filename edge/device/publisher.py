@@ -48,6 +48,7 @@ class Publisher(threading.Thread):
         self._site, self._broker, self._storage = site, broker, storage
         self._status, self._problems, self._home_assistant = status, problems, home_assistant
         self._requests: deque[Resend] = deque(maxlen=MAX_REQUESTS)
+        self._clock_awaited_until = 0.0
         self._paused_until: dict[str, float] = {}
         self._told: tuple[float, object] = (0, None)  # when the status was last sent, and its news
         self._stopping = threading.Event()
@@ -110,19 +111,23 @@ class Publisher(threading.Thread):
         answer = link.subscribe(requests)
         self._note_answer(requests, answer if answer.is_failure else None, "read")
         self._told, self._paused_until = (0, None), {}
-        current = self._storage.current
-        if current.repairable >= WORTH_REPAIRING:
-            self._paused_until[current.stream] = time.monotonic() + WAIT_FOR_CLOCK_S
+        worth_waiting = self._storage.current.repairable >= WORTH_REPAIRING
+        self._clock_awaited_until = time.monotonic() + WAIT_FOR_CLOCK_S * worth_waiting
         if self._home_assistant:
             self._retain(link, self._home_assistant.announcements())
 
     def _send_backlog(self, link: Link) -> bool:
         for outbox in self._storage.outboxes():
-            if outbox.backlog and time.monotonic() >= self._paused_until.get(outbox.stream, 0):
+            if outbox.backlog and not self._is_held(outbox):
                 if not self._send_batch(link, outbox):
                     self._paused_until[outbox.stream] = time.monotonic() + RETRY_REFUSED_S
                 return True
         return False
+
+    def _is_held(self, outbox: Outbox) -> bool:
+        now = time.monotonic()
+        awaits_clock = now < self._clock_awaited_until and outbox.repairable > 0
+        return now < self._paused_until.get(outbox.stream, 0) or awaits_clock
 
     def _send_batch(self, link: Link, outbox: Outbox) -> bool:
         events = topic(outbox.site, "events")

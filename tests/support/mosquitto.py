@@ -4,10 +4,12 @@ import getpass
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import threading
 import time
+from contextlib import contextmanager
 
 from paho.mqtt.client import MQTTv311
 
@@ -61,6 +63,15 @@ class Mosquitto:
             self._process.kill() if kill else self._process.terminate()
             self._process.wait()
             self._process = None
+
+    @contextmanager
+    def frozen(self):
+        """Connections stay open, but nothing is answered."""
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
 
     def _listens(self):
         assert self._process.poll() is None, self.log.read_text()
