@@ -1,0 +1,1 @@
+"""Volumes, speeds and peak hours, by interval of local time."""

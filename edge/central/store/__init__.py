@@ -1,0 +1,1 @@
+"""The database: every message once, and the summaries that keep reports quick."""

@@ -1,0 +1,84 @@
+"""The listening socket, and the server on it."""
+
+import ipaddress
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from edge.central.web.access import Guard
+from edge.errors import InputError, RoadedgeError
+
+MIN_TOKEN_LENGTH = 8
+SHUTDOWN_S = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Listener:
+    connection: socket.socket
+    token: str | None = field(repr=False)
+
+    @property
+    def url(self) -> str:
+        host, port = self.connection.getsockname()[:2]
+        if ipaddress.ip_address(host).is_unspecified:
+            host = socket.gethostname()
+        return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+@contextmanager
+def open_listener(address: str, token: str | None) -> Iterator[Listener]:
+    """Listen on `HOST:PORT`, or on loopback if only a port is given. Port 0 takes a free one."""
+    host, port = _split(address)
+    token = None if token is None else token.strip()
+    if token is not None and len(token) < MIN_TOKEN_LENGTH:
+        raise InputError(f"the token has fewer than {MIN_TOKEN_LENGTH} characters. Choose a longer one.")
+    try:
+        family, *_, place = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        if token is None and not ipaddress.ip_address(place[0]).is_loopback:
+            raise InputError(
+                f"--listen {address}: other machines could reach it, so it needs a token. "
+                "Give --token-file FILE, or set ROADEDGE_TOKEN."
+            )
+        connection = socket.create_server(place, family=family, backlog=512)
+    except (OSError, UnicodeError) as error:
+        cause = str(getattr(error, "strerror", "not a host name")).partition(" (")[0]
+        raise RoadedgeError(f"cannot listen on {address} ({cause}). Choose another with --listen.") from None
+    with connection:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        yield Listener(connection, token)
+
+
+class WebServer:
+    def __init__(self, app: ASGIApp, listener: Listener) -> None:
+        config = uvicorn.Config(
+            Guard(app, listener.token),
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            server_header=False,
+            timeout_graceful_shutdown=SHUTDOWN_S,
+        )
+        self._server, self._listener = uvicorn.Server(config), listener
+
+    def serve(self) -> None:
+        self._server.run([self._listener.connection])
+
+    def stop(self) -> None:
+        self._server.should_exit = True
+
+
+def _split(address: str) -> tuple[str, int]:
+    written = address.strip().removeprefix("http://").rstrip("/")
+    try:
+        parts = urlsplit(f"//:{written}" if written.isdigit() else f"//{written}")
+        if parts.port is not None and not parts.path:
+            return parts.hostname or "127.0.0.1", parts.port
+    except ValueError:
+        pass
+    raise InputError(f"--listen: '{address}' is not an address. Write HOST:PORT, such as 127.0.0.1:8080.")
