@@ -11,7 +11,8 @@ from tests.support.arm import AARCH64, ARMHF, PROJECT, run
 
 # Moves, shuffles and bitwise operations are left out: compilers use their floating-point forms for integers.
 ARITHMETIC = {
-    "x86_64": r"v?(add|sub|mul|div|sqrt|rsqrt|rcp|min|max|round|hadd|dp|cmp\w*|u?comi)[sp][sd]\b|v?cvt|vfn?m|f[a-z]{2}",
+    "x86_64": r"v?(add|sub|mul|div|sqrt|rsqrt|rcp|min|max|round|hadd|dp|cmp\w*|u?comi)[sp][sd]\b"
+    r"|v?cvt|vfn?m|f[a-z]{2}",
     "aarch64": r"f(?!mov)[a-z]+\b|[su]cvtf",
     "armv7l": r"v(?!mov|ldr|str|neg|abs)[a-z]+(\.\w+)?\.f(16|32|64)",
 }
