@@ -62,12 +62,13 @@ class LiveCamera:
         return self
 
     def __exit__(self, *failure: object) -> None:
+        self._checked.close()
         self._frames.close()
 
     def __iter__(self) -> Iterator[Frame]:
         return self._checked
 
-    def _check(self, frames: Iterator[Frame]) -> Iterator[Frame]:
+    def _check(self, frames: Iterator[Frame]) -> Frames:
         kept: Picture = np.zeros(self.size[::-1], np.uint8)
         last_ns, changed_ns, compare_ns, stuck = -1, 0, 0, 0
         for frame in frames:

@@ -17,10 +17,13 @@ MANUAL_FOCUS, INFINITY_DIOPTRES = 0, 0.0
 SPARE_LIGHT_GAIN = 1.1
 
 _REMEDY = "Check the ribbon cable, and that 'rpicam-hello --list-cameras' shows it and nothing else uses it."
+# Closing frees the buffers, and leaks them if a caller still holds the last frame; so they are kept a while.
+_last_buffers: list[object] = []
 
 
 def frames(address: str, request: Request) -> Frames:
     picamera2, libcamera = _libraries()
+    _last_buffers.clear()
     try:
         camera = picamera2.Picamera2(int(address or 0))
     except (RuntimeError, IndexError, OSError) as error:
@@ -36,6 +39,7 @@ def frames(address: str, request: Request) -> Frames:
     finally:
         # A request that timed out stays first in the queue, and closing would wait behind it for ever.
         camera.cancel_all_and_flush()
+        _last_buffers.append(camera.allocator)
         camera.close()
 
 

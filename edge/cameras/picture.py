@@ -4,6 +4,7 @@ from functools import partial
 
 import av
 import numpy as np
+from av.video.plane import VideoPlane
 
 from edge.frame import Frame, Picture
 
@@ -51,9 +52,9 @@ def i420_to_bgr(planes: Picture, size: Size, *, full_range: bool) -> Picture:
 
 
 def _luma(picture: av.VideoFrame) -> Picture:
-    if picture.format.name not in _LUMA_FIRST or picture.planes[0].line_size < 0:
-        picture = picture.reformat(format="yuv444p")
-    plane = picture.planes[0]
+    plane = VideoPlane(picture, 0)
+    if picture.format.name not in _LUMA_FIRST or plane.line_size < 0:
+        plane = picture.reformat(format="yuv444p").planes[0]
     return np.ndarray((plane.height, plane.width), np.uint8, memoryview(plane), strides=(plane.line_size, 1))
 
 

@@ -20,7 +20,7 @@ from edge.site import SHAPE_TOLERANCE
 
 # Frames cross between threads in batches, since each crossing costs as much as a small analysis.
 BATCH_PIXELS = 4_000_000
-MAX_BATCH = 16
+MAX_BATCH = 8
 # A fingerprint reads this many evenly spread blocks of each file, and this many files of a folder.
 SAMPLES = 256
 SAMPLE_BYTES = 65_536

@@ -57,8 +57,6 @@ class Board:
             while site := self._count(stop):
                 log.info("%s: has changed, so counting starts again", self._device.site)
                 self._site = site
-                assert self._loop is not None
-                self._loop.join(HUNG_AFTER_S)
         finally:
             only_counter.release()
 

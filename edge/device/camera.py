@@ -4,6 +4,7 @@ Both sides use locks that the kernel lifts when their holder dies, so a crash le
 """
 
 import fcntl
+import logging
 import os
 import time
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ from edge.site import Site, load_site
 
 IN_USE, WANTED = "camera.lock", "camera.wanted"
 HANDOVER_S = 15
+
+log = logging.getLogger(__name__)
 
 
 class Lock:
@@ -80,6 +83,10 @@ def open_camera(device: Device) -> Iterator[LiveCamera]:
         site = load_site(device.site)
     except InputError:
         site = None  # set-up is about to draw it
+    if device.source.exclusive and device.state_dir.is_dir() and not os.access(device.state_dir, os.X_OK):
+        log.warning(
+            "%s: is closed to this user, so a running counter keeps the camera. Use sudo.", device.state_dir
+        )
     request = Lock(device.state_dir / WANTED)
     if device.source.exclusive and not request.take(within_s=1):
         raise CameraError("another 'roadedge setup' or 'roadedge doctor' has the camera. Close it first.")

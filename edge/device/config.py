@@ -21,7 +21,7 @@ STATE_DIR = "/var/lib/roadedge"
 FILE_KEYS = ("site", "password_file", "ca_file", "cert_file", "key_file")
 MAX_PASSWORD_BYTES = 65_535
 
-_Text = Annotated[str, Meta(min_length=1, max_length=4096)]
+_Text = Annotated[str, Meta(max_length=4096)]
 
 
 class _Keys(Struct, frozen=True, kw_only=True):
@@ -65,9 +65,10 @@ def load_device(path: Path) -> Device:
     table, folder = settings.read_toml(path), path.parent
     if isinstance(version := table.get("version"), int) and version > VERSION:
         raise InputError(f"{path}: version {version} is newer than this program reads. Upgrade roadedge.")
-    keys = settings.build(_Keys, table, str(path))
+    filled_in = {key: value for key, value in table.items() if value != ""}
+    keys = settings.build(_Keys, filled_in, str(path))
     for key in _Keys.__struct_fields__:
-        if isinstance(value := getattr(keys, key), str) and not value.isprintable() and key != "password":
+        if isinstance(value := getattr(keys, key), str) and min(value) < " " and key != "password":
             raise InputError(f"{path}: {key}: holds a control character. In a path, write / and not \\.")
     state_dir = keys.state_dir or os.environ.get("STATE_DIRECTORY", STATE_DIR).split(":")[0]
     return Device(

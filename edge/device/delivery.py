@@ -132,7 +132,7 @@ class Delivery:
     def last_interval(self) -> IntervalMessage | None:
         """The newest that an earlier run left in the outbox."""
         outbox = self.storage.current
-        with suppress(sqlite3.Error):
+        with suppress(sqlite3.Error, msgspec.DecodeError):  # a later release may have written it
             for _, body in reversed(outbox.read(outbox.last_seq - LOOK_BACK, outbox.last_seq)):
                 if isinstance(message := msgspec.json.decode(body, type=Message), IntervalMessage):
                     return message

@@ -1,4 +1,4 @@
-"""Telling systemd that the service has started, is alive, and is stopping."""
+"""Telling systemd that the service has started and is alive."""
 
 import os
 import socket

@@ -14,11 +14,11 @@ OVERLOADED_SHARE = 0.05
 class Pacer:
     def __init__(self) -> None:
         self.analysed = self.dropped = 0
-        self.overloaded = False
         self.begin()
 
     def begin(self) -> None:
         """A camera starts to count its frames from 0."""
+        self.overloaded = False
         self._thinner, self._cost_ns, self._next_index = Thinner(None), 0, 0
         self._judge_ns, self._judged = JUDGE_EVERY_NS, (self.analysed, self.dropped)
 

@@ -130,7 +130,7 @@ class Publisher(threading.Thread):
         return now < self._paused_until.get(outbox.stream, 0) or awaits_clock
 
     def _send_batch(self, link: Link, outbox: Outbox) -> bool:
-        events = topic(outbox.site, "events")
+        events, lost = topic(outbox.site, "events"), outbox.lost
         try:
             rows = outbox.offer(BATCH)
         except sqlite3.Error as error:
@@ -140,6 +140,10 @@ class Publisher(threading.Thread):
         taken, refusal = link.publish([(events, body) for _, body in rows])
         if taken:
             outbox.acknowledge(rows[taken - 1][0], taken)
+        if outbox.lost > lost:
+            self._problems.report(
+                "unreadable", f"{outbox.path}: some messages could not be read, and are lost. Check the card."
+            )
         self._note_answer(events, refusal)
         self.refusal = self._problems.get(events)
         return refusal is None

@@ -3,6 +3,7 @@
 Where the real library would block for ever, this one raises `Hang`.
 """
 
+import mmap
 from concurrent.futures import TimeoutError
 from types import SimpleNamespace
 
@@ -33,7 +34,7 @@ class Library:
         self.connected, self.hung, self.frozen = True, False, False
         self.missed = 0  # frames that pass before the next is fetched
         self.needed_exposure_us = 1000  # at a gain of 1
-        self.camera = None
+        self.camera, self.leaked = None, False
         self.MappedArray = MappedArray
 
     def Picamera2(self, camera_num=0):
@@ -45,10 +46,29 @@ class Library:
         return self.camera
 
 
+class Allocator:
+    """Unmaps its buffers when the camera lets go of it, which fails while an array still views one."""
+
+    def __init__(self, world):
+        self._world, self._buffers = world, []
+
+    def array(self, shape):
+        self._buffers.append(mmap.mmap(-1, shape[0] * shape[1]))
+        return np.asarray(memoryview(self._buffers[-1])).reshape(shape)
+
+    def __del__(self):
+        try:
+            for buffer in self._buffers:
+                buffer.close()
+        except BufferError:
+            self._world.leaked = True
+
+
 class Camera:
     def __init__(self, world):
         self.world, self.is_open, self.started = world, True, False
         self.config, self.controls, self.held, self._jobs = None, {}, 0, 0
+        self.allocator = Allocator(world)
         self._time_ns, self._number = 7_000_000_000_000, 0
         self.camera_controls = {
             "AnalogueGain": (1.12, 16.0, None),
@@ -121,11 +141,13 @@ class Camera:
         if self._jobs:
             raise Hang
         self.is_open = self.started = False
+        self.allocator = self.last_buffer = None
 
     def _picture(self):
         """Reddish, with the frame's number in the first pixel; the padding is 255."""
         (width, height), stride = self.config["main"]["size"], self.config["main"]["stride"]
-        planes = np.full((height * 3 // 2, stride), 255, np.uint8)
+        planes = self.allocator.array((height * 3 // 2, stride))
+        planes[:] = 255
         planes[:height, :width], planes[0, 0] = 100, self._number % 90
         blue, red = planes[height:].reshape(2, height // 2, stride // 2)
         blue[:, : width // 2], red[:, : width // 2] = 128, 178

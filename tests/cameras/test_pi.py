@@ -79,6 +79,7 @@ def test_a_hung_camera_is_closed_and_can_be_opened_again(world):
     world.hung = False
     with opened() as camera:
         assert skip(camera, 3).index == 2
+    assert not world.leaked
 
 
 def test_a_frozen_picture_is_noticed_within_five_seconds(world):

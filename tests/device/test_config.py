@@ -33,6 +33,7 @@ def test_a_file_from_windows_is_read_and_its_paths_count_from_its_folder(tmp_pat
         'broker = "MQTTS://me@Example.org"',
         'Password-File = "pw.txt"',
         'ca_file = "ca.crt"',
+        'cert_file = ""',
     ]
     device = load(tmp_path, "\r\n".join(lines), "utf-16")
     assert (device.site, device.source.address) == (tmp_path / "a.toml", str(tmp_path / "Clip.mp4"))
