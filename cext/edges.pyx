@@ -119,7 +119,7 @@ cdef class Tracker:
             self.learn(strip, ticks)
         mark_edges(strip.smooth + PAD, self.rows, self.edge_threshold, edges)
         project(edges, strip.background_edges, strip.plane, self.rows, counts)
-        mark_differing(strip.smooth + PAD, strip.background + PAD, self.rows, self.edge_threshold, differing)
+        mark_differing(strip.smooth + PAD, strip.background + PAD, self.rows, self.edge_threshold * 3 // 4, differing)
         # A lorry's plain roof is wider than the zone and has no edges there, but it is not the road either.
         for row in range(self.rows):
             if count_bits(differing[row] & strip.plane[row]) >= self.shaping.sure_edges:
@@ -153,7 +153,7 @@ cdef class Tracker:
         cdef Track *track
         for slot in range(strip.lane.count):
             track = &strip.lane.tracks[slot]
-            if is_crossing(track) and track.left_ns > self.last_ns:
+            if is_crossing(track) and track.left_ns > self.last_ns and track.seen_ns > self.last_ns:
                 columns = 0
                 for row in range(first, first + 3):
                     track.strength += count_bits(edges[row] & ~strip.background_edges[row] & strip.plane[row])
@@ -176,7 +176,7 @@ cdef class Tracker:
                 gone = everything or self.last_ns - track.seen_ns > COAST_NS
                 parked = self.last_ns - track.entered_ns > <int64_t>PARKED_S * NS_PER_S
                 if is_crossing(track) and (gone or parked or self.last_ns - track.left_ns > REPORT_NS):
-                    if abs(travel_of(track)) >= MIN_TRAVEL and track.sightings > 1:
+                    if abs(travel_of(track)) >= MIN_TRAVEL and track.frames_on_line:
                         crossed = (crossed or []) + [row_of(index, track)]
                         track.reported, lane.velocity = True, track.velocity
                     else:

@@ -142,7 +142,7 @@ cdef class Loops:
                 blend_background(picture, LOOP_ROWS, self.tolerance, gain, max(gain // OTHER_GAIN_DIVISOR, 1), loop.fine, loop.background)
         elif self.last_ns - loop.pulse.entered_ns > <int64_t>PARKED_S * NS_PER_S:
             adopt(loop, picture)
-        elif loop.still_ns >= STILL_NS and new_edges(loop, picture, min(2 * self.tolerance, 255)) < VEHICLE_EDGES:
+        elif loop.still_ns >= STILL_NS and new_edges(loop, picture, min(self.tolerance * 3 // 2, 255)) < VEHICLE_EDGES:
             # The light changed, or a vehicle that was in the background left. Only one that came and went counts.
             if loop.strength < 2 * (loop.contrast + self.tolerance * LEVEL):
                 loop.pulse.entered_ns = NOT_YET
@@ -192,7 +192,7 @@ cdef int new_edges(const Loop *loop, const uint8_t *picture, int threshold) noex
     cdef uint32_t known[LOOP_ROWS]
     cdef int count = 0, direction, step, row
     for direction in range(2):
-        step = COLUMNS if direction else 1
+        step = COLUMNS if direction else 2
         mark_differing(picture, picture + step, LOOP_ROWS - 1, threshold, edges)
         mark_differing(loop.background, loop.background + step, LOOP_ROWS - 1, threshold // 2, known)
         for row in range(LOOP_ROWS - 1):

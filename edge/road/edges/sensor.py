@@ -30,10 +30,10 @@ class Tuning(Struct, frozen=True):
     """`[tuning.edges]`. A zone is 12 columns wide, and a row is a sixteenth of the lane's width."""
 
     least_edge: _Level = 14
-    sure_edges: _Edges = 4
+    sure_edges: _Edges = 3
     faint_edges: _Edges = 2
     hole_rows: _Rows = 3
-    speck_rows: _Rows = 2
+    speck_rows: _Rows = 3
 
 
 class EdgeSensor(ZoneSensor):

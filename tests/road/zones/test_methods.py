@@ -91,10 +91,10 @@ def test_a_recording_shorter_than_the_warm_up_is_counted(method):
 
 def test_a_car_that_waits_on_the_line_is_counted_once_and_delays_no_other_lane(method):
     sensor = open_sensor(overhead.site(), method)
-    frames = film([Car(6, kmh=20, stands_s=90), Car(20, 2)], 100, 10)
+    frames = film([Car(6, kmh=20, stands_s=90), Car(20, 2)], 102, 10)
     reports = [(frame.time_ns / NS_PER_S, one) for frame in frames for one in sensor.step(frame)]
     vehicles = [(told_s, one.lane) for told_s, one in reports if isinstance(one, Vehicle)]
-    assert vehicles == [(approx(23, abs=2), "2"), (approx(98, abs=2), "1")]
+    assert vehicles == [(approx(23, abs=2), "2"), (approx(99, abs=2), "1")]
     [stay] = [one for _, one in reports if isinstance(one, Presence) and one.lane == "1"]
     assert (stay.end_ns - stay.time_ns) / NS_PER_S == approx(90.8, abs=0.4)
 
