@@ -104,3 +104,13 @@ def learn(const uint8_t[:, ::1] now, const uint8_t[:, ::1] before, int16_t[:, ::
             unknown = v_and(v_equal(levels_of(known), nothing), v_splat(1))
             learn_half(known, w_low(pixels), w_low(pace), w_low(unknown))
             learn_half(known + LANES // 2, w_high(pixels), w_high(pace), w_high(unknown))
+
+
+def levels(const int16_t[:, ::1] background, uint8_t[:, :] out):
+    """The background in whole grey levels."""
+    if (out.shape[0], out.shape[1], out.strides[1], background.shape[1]) != (background.shape[0], COLUMNS, 1, COLUMNS):
+        raise ValueError("the output must be of the background's size, 32 columns wide")
+    cdef int row, part
+    for row in range(background.shape[0]):
+        for part in range(COLUMNS // LANES):
+            v_store(&out[row, part * LANES], levels_of(&background[row, part * LANES]))

@@ -10,7 +10,7 @@ from edge.site import Site
 # Each mode's methods, the default first. A board imports only the one that it runs.
 METHODS = {
     "road": {
-        "fused": "edge.road.fused:FusedSensor",
+        "fused": "edge.road.fused.sensor:FusedSensor",
         "edges": "edge.road.edges:EdgeSensor",
         "loops": "edge.road.loops:LoopSensor",
     },

@@ -4,14 +4,12 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from edge.road.fused.layout import MOTION_ROWS, NO_PICTURE, ONE, REACH_ROWS, SHAPE, Output
+from edge.road.fused.layout import MOTION_ROWS, NO_PICTURE, ONE, REACH_ROWS, SHAPE, VIEWPOINT_LAYER, Output
 from training.layers import Convolution
 
 INPUT_STEP = 1 / 24
 ZERO_ROW = torch.tensor(NO_PICTURE * SHAPE.columns, dtype=torch.int8)
 ROWS_IN_A_CELL = 4
-# The layer that is told the viewpoint.
-VIEWPOINT_LAYER = 1
 HEAT_SIGMA_ROWS = 1.0
 # A vehicle is wholly this lane's up to the first offset, and not at all from the second.
 OWN_LANES = (0.5, 0.75)

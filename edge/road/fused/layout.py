@@ -20,6 +20,8 @@ MOTION_ROWS = 4
 REACH_ROWS = 16
 
 BACKGROUND_BITS = 6
+# The layer whose bias carries the viewpoint.
+VIEWPOINT_LAYER = 1
 # The detector's four input channels, where there is no picture.
 NO_PICTURE = (64, 64, 64, 0)
 # Differences go in on a logarithmic scale, so that seven bits hold both a car in fog and a headlight.
