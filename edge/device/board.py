@@ -101,6 +101,10 @@ class Board:
         if failure:
             problems.report("camera", str(failure), quietly=True)
             raise failure
+        if loop.stalled:
+            problems.report("stall", "no frames are coming, and the camera's driver has not said why")
+        else:
+            problems.clear("stall", "the camera's driver has answered")
         loop.lending = is_wanted(self._device)
         if loop.lending:
             problems.report("lent", "the camera is lent to set-up or the doctor, so nothing is counted")

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 
-from edge.cameras.live import CameraError, LiveCamera
+from edge.cameras.live import SILENCE_S, CameraError, LiveCamera
 from edge.device.camera import own_camera
 from edge.device.clock import MINUTE_NS, SystemClock
 from edge.device.config import Device
@@ -54,10 +54,15 @@ class FrameLoop(threading.Thread):
         self.failure: Exception | None = None
 
     @property
+    def stalled(self) -> bool:
+        """Whether a driver blocks for longer than the time limit that it was given."""
+        return self._sensor is not None and time.monotonic() - self.alive_at > SILENCE_S + 1
+
+    @property
     def can_see(self) -> bool | None:
         """None while the camera starts or is lent, when there is no fault to speak of."""
         if (sensor := self._sensor) and self._now_ns() - self._watched_ns > WARM_UP_NS:
-            return bool(sensor.can_see)
+            return bool(sensor.can_see) and not self.stalled
         return False if BLIND in self._incidents else None
 
     def set_clock(self, clock: SystemClock) -> None:
@@ -110,12 +115,13 @@ class FrameLoop(threading.Thread):
         with self._lock:
             if self._ended.is_set():
                 return
+            self._beat()
+            self._pacer.begin()
             self._end_incidents(self._incidents)
             self._supervisor.watch(sensor, camera.began_ns - self._began_ns)
             self._watched_ns, self._sensor = self._now_ns(), sensor
         self._delivery.problems.clear("camera", "the camera is back")
         log.info("counting '%s' at %d×%d", self._site.name, *camera.size)
-        self._pacer.begin()
         for frame in camera:
             with self._lock:
                 if self.lending or self._ended.is_set():

@@ -19,6 +19,7 @@ from edge.messages import Message, encode
 SAVE_EVERY = 200
 # A full outbox gives up this share of its messages at a time, but never so many as to stall.
 DROP_SHARE, MAX_DROP = 0.02, 5000
+SLACK_BYTES = 16_384
 
 Rows = list[tuple[int, bytes]]
 
@@ -76,7 +77,7 @@ class Outbox:
         """Number the drafts, which `clock` stamped, and store all or none of them."""
         with self._lock:
             if drafts and outbox_file.used_bytes(self._db) > self._limit_bytes:
-                self.make_room(unsent_too=True, at_least=2 * len(drafts))
+                self._make_room(unsent_too=True, at_least=2 * len(drafts))
             state = replace(self._state, incidents=open_incidents(self._state.incidents, drafts))
             if clock and clock != self._clock:
                 spans = repairs.note_clock(state.spans, clock, self.last_seq + 1, self._offered_seq + 1)
@@ -87,18 +88,11 @@ class Outbox:
                 self._db.executemany("INSERT INTO messages VALUES (?, ?)", rows)
             self.last_seq, self._clock = numbering.last_seq, clock
 
-    def make_room(self, *, unsent_too: bool, at_least: int = 1) -> None:
-        """Drop the oldest messages: sent ones if there are any. The newest stays, for it holds the count."""
+    def stop_growing(self) -> None:
+        """Give up sent messages as needed, so that new ones fit in the file as it is."""
         with self._lock:
-            oldest = self.oldest_seq() or 1
-            many = max(at_least, min(MAX_DROP, int((self.last_seq - oldest) * DROP_SHARE)))
-            limit = self.last_seq if unsent_too and self.acked_seq < oldest else self.acked_seq
-            through = min(oldest + many - 1, limit, self.last_seq - 1)
-            acked, lost = max(self.acked_seq, through), self.lost + max(0, through - self.acked_seq)
-            spans = tuple(span for span in self._state.spans if (span.last_seq or self.last_seq) > through)
-            with self._saving(replace(self._state, acked_seq=acked, lost=lost, spans=spans)):
-                self._db.execute("DELETE FROM messages WHERE seq <= ?", (through,))
-            self.acked_seq, self.lost = acked, lost
+            if outbox_file.free_bytes(self._db) < SLACK_BYTES:
+                self._make_room(unsent_too=False, at_least=SAVE_EVERY)
 
     def read(self, first_seq: int, last_seq: int) -> Rows:
         """The messages of this range that are still kept and whole."""
@@ -146,6 +140,19 @@ class Outbox:
         with self._lock:
             self.rest()
             self._db.close()
+
+    def _make_room(self, *, unsent_too: bool, at_least: int) -> None:
+        """Drop the oldest messages: sent ones if there are any. The newest stays, for it holds the count."""
+        with self._lock:
+            oldest = self.oldest_seq() or 1
+            many = max(at_least, min(MAX_DROP, int((self.last_seq - oldest) * DROP_SHARE)))
+            limit = self.last_seq if unsent_too and self.acked_seq < oldest else self.acked_seq
+            through = min(oldest + many - 1, limit, self.last_seq - 1)
+            acked, lost = max(self.acked_seq, through), self.lost + max(0, through - self.acked_seq)
+            spans = tuple(span for span in self._state.spans if (span.last_seq or self.last_seq) > through)
+            with self._saving(replace(self._state, acked_seq=acked, lost=lost, spans=spans)):
+                self._db.execute("DELETE FROM messages WHERE seq <= ?", (through,))
+            self.acked_seq, self.lost = acked, lost
 
     def _save(self, offered_seq: int | None) -> None:
         state = replace(self._state, acked_seq=self.acked_seq, lost=self.lost, offered_seq=offered_seq)

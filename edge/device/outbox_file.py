@@ -91,7 +91,7 @@ def load_or_create(db: sqlite3.Connection, site: str, stream: str) -> State:
             state = State(site=site, stream=stream, dictionary=dictionary)
             db.execute("INSERT INTO state VALUES (?)", (msgspec.json.encode(state),))
     tables = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
-    with suppress(ValueError, TypeError):
+    with suppress(msgspec.DecodeError, ValueError, TypeError):
         if tables >= {"messages", "state"}:
             return msgspec.json.decode(db.execute("SELECT json FROM state").fetchone()[0], type=State)
     raise sqlite3.DatabaseError("its record of the stream cannot be read")
@@ -133,15 +133,21 @@ def rows(db: sqlite3.Connection, first_seq: int, last_seq: int) -> list[tuple[in
 
 
 def used_bytes(db: sqlite3.Connection) -> int:
-    pages, free, size = (
-        db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_count", "freelist_count", "page_size")
-    )
-    return int((pages - free) * size)
+    return _bytes(db, "page_count") - free_bytes(db)
+
+
+def free_bytes(db: sqlite3.Connection) -> int:
+    """The room within the file."""
+    return _bytes(db, "freelist_count")
 
 
 def copy(db: sqlite3.Connection, path: Path) -> None:
     with replacing(path) as draft, closing(sqlite3.connect(draft)) as target:
         db.backup(target)
+
+
+def _bytes(db: sqlite3.Connection, pages: str) -> int:
+    return int(db.execute(f"PRAGMA {pages}").fetchone()[0] * db.execute("PRAGMA page_size").fetchone()[0])
 
 
 def _connect(address: str, salvage: bool) -> sqlite3.Connection:

@@ -174,7 +174,7 @@ class Publisher(threading.Thread):
     def _note_request(self, payload: bytes) -> None:
         try:
             request = msgspec.json.decode(payload[:MAX_MESSAGE_BYTES], type=Resend)
-        except (ValueError, RecursionError):
+        except (msgspec.DecodeError, ValueError, RecursionError):
             self._problems.report("request", "a request on the resend topic was malformed, and is ignored")
             return
         self._problems.clear("request", "requests on the resend topic are well formed again")

@@ -4,6 +4,7 @@ A number that was sent must never be used again, so whenever the count on disk c
 advanced, messages go on in a new stream. Earlier streams are still sent.
 """
 
+import shutil
 import sqlite3
 import time
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ from edge.messages import Message
 FILE_NAME = "outbox.db"
 DEFAULT_LIMIT_MB = 1000
 SPARE_LIMIT_BYTES = 20_000_000
+RESERVE_BYTES = 20_000_000
 RETRY_S = 30
 # Outboxes that were set aside stay for resending; past this many, the oldest with nothing unsent go.
 KEEP_RETIRED = 3
@@ -77,22 +79,29 @@ class Storage:
 
     def _add_to_disk(self, drafts: Sequence[Message], clock: SystemClock | None) -> Outbox:
         try:
-            self._opened().append(drafts, clock)
+            outbox = self._opened()
+            self._mind_the_disk(outbox)
+            outbox.append(drafts, clock)
         except sqlite3.Error as error:
-            if is_damage(error):
-                kept = self._retire()
-                self._problems.report(
-                    "damage",
-                    f"the outbox cannot be used ({error}), so a new stream has begun. What can be read "
-                    f"of the old one, now {kept}, is still sent. If this happens again, replace the card.",
-                )
-            elif self._main and "full" in str(error):
-                self._main.make_room(unsent_too=False, at_least=2 * len(drafts))
-            else:
+            if not is_damage(error):
                 raise
-            self._opened().append(drafts, clock)
-        assert self._main is not None
-        return self._main
+            kept = self._retire()
+            self._problems.report(
+                "damage",
+                f"the outbox cannot be used ({error}), so a new stream has begun. What can be read "
+                f"of the old one, now {kept}, is still sent. If this happens again, replace the card.",
+            )
+            outbox = self._opened()
+            outbox.append(drafts, clock)
+        return outbox
+
+    def _mind_the_disk(self, outbox: Outbox) -> None:
+        """Room is made before the disk is full, because deleting takes space too."""
+        if self._folder and shutil.disk_usage(self._folder).free < RESERVE_BYTES:
+            self._problems.report("space", f"{self._folder}: the disk is nearly full. Free some space.")
+            outbox.stop_growing()
+        else:
+            self._problems.clear("space", f"{self._folder}: the disk has room again")
 
     def _opened(self) -> Outbox:
         if self._main is None:

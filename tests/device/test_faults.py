@@ -9,7 +9,8 @@ import sqlite3
 import time
 from contextlib import closing
 
-from edge.device.outbox import Outbox
+from edge.broker import parse_broker
+from edge.device.delivery import Delivery
 from tests.support.boards import SITE, write_device
 from tests.support.mosquitto import Mosquitto, Subscriber, wait_until
 
@@ -66,15 +67,17 @@ def test_kills_restarts_and_a_long_outage_lose_nothing(tmp_path, start_board):
         wait_until(lambda: json.loads(centre.heard[-1][1])["seq"] > backlog_end, 300)
         board.terminate()
         assert board.wait(60) == 0
-        with closing(Outbox(tmp_path / "state" / "outbox.db", SITE.name, 10**9)) as outbox:
-            kept, acked_seq = dict(outbox.read(1, outbox.last_seq)), outbox.acked_seq
-        wait_until(lambda: json.loads(centre.heard[-1][1])["seq"] == acked_seq)
+        with Delivery(SITE, parse_broker(broker.url), tmp_path / "state") as rest:
+            rest.drain()
+            kept = dict(rest.storage.current.read(1, rest.storage.current.last_seq))
+        wait_until(lambda: json.loads(centre.heard[-1][1])["seq"] == len(kept))
 
     heard = {}
     for payload in centre.payloads("events"):
         assert heard.setdefault(json.loads(payload)["seq"], payload) == payload
     assert list(heard) == list(range(1, len(kept) + 1))
     assert heard == kept
+    assert len(kept) > LONGER_THAN_MQTT_IDS
     assert "Traceback" not in log.read_text()
 
 

@@ -201,13 +201,17 @@ def test_counting_outlasts_a_disk_that_takes_no_writes(tmp_path, monkeypatch):
     assert sent == [(memory, 1), (memory, 2), (memory, 3), (disk, 1), (disk, 2), (disk, 3)]
 
 
-def test_a_full_disk_makes_room_from_sent_messages(tmp_path):
-    with closing(opened(tmp_path)) as storage:
-        outbox = storage.current
-        outbox._db.execute("PRAGMA max_page_count = 100")
+def test_on_a_nearly_full_disk_sent_messages_make_room_and_unsent_ones_stay(tmp_path, monkeypatch):
+    monkeypatch.setattr(storage_module, "RESERVE_BYTES", 10**18)
+    problems = Problems()
+    with closing(opened(tmp_path, problems=problems)) as storage:
         for _ in range(100):
             send_all(storage.add(vehicles(20)))
-        assert (storage.current, outbox.last_seq, outbox.lost) == (outbox, 2000, 0)
+        assert storage.current.oldest_seq() > 1500
+        for _ in range(50):
+            storage.add(vehicles(20))
+        assert [one["seq"] for one in send_all(storage.current)] == list(range(2001, 3001))
+    assert "nearly full" in problems.get("space")
 
 
 def test_a_read_only_disk_still_gives_up_its_backlog():
