@@ -19,6 +19,8 @@ from edge.messages import (
 from edge.observations import Direction, Incident, IncidentKind, Person, Track, Vehicle
 from edge.site import Site
 
+CAMERA_INCIDENTS = ("camera_moved", "camera_blind")
+
 OpenIncident = tuple[IncidentKind, str | None]  # the kind and the lane
 
 

@@ -7,14 +7,13 @@ from typing import Any, get_args
 import msgspec
 
 from edge import __version__
-from edge.device.drafts import OpenIncident, open_incidents
+from edge.device.drafts import CAMERA_INCIDENTS, OpenIncident, open_incidents
 from edge.device.link import Packet
 from edge.messages import Message, PersonMessage, TrackMessage, VehicleMessage, topic
 from edge.observations import IncidentKind
 from edge.site import Site
 
 PREFIX = "homeassistant"
-_CAMERA_INCIDENTS = ("camera_moved", "camera_blind")
 
 
 class HomeAssistant:
@@ -28,7 +27,7 @@ class HomeAssistant:
             "people": {"in": "In", "out": "Out"},
             "aerial": {"all": "All"},
         }[site.mode]
-        self._kinds: tuple[str, ...] = get_args(IncidentKind) if site.mode == "road" else _CAMERA_INCIDENTS
+        self._kinds: tuple[str, ...] = get_args(IncidentKind) if site.mode == "road" else CAMERA_INCIDENTS
         self._counts = dict.fromkeys(self._labels, 0)
         self._speeds: dict[str, float | None] = dict.fromkeys(self._labels)
         self._sent = b""

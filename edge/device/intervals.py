@@ -33,14 +33,14 @@ class Minute:
 
     start_ns: int
     end_ns: int
-    blind_ns: int = 0
+    unseen: list[tuple[int, int]] = field(default_factory=list)  # stretches, apart and in order
     tallies: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
     headcount_ns: int = 0  # for how long the number of people was known
     person_ns: int = 0  # that number, summed over that time
 
     @property
     def seen_ns(self) -> int:
-        return max(0, self.end_ns - self.start_ns - self.blind_ns)
+        return max(0, self.end_ns - self.start_ns - sum(end - start for start, end in self.unseen))
 
     @property
     def coverage(self) -> float:
@@ -49,6 +49,14 @@ class Minute:
     @property
     def mean_people(self) -> float | None:
         return self.person_ns / self.headcount_ns if self.headcount_ns and self.seen_ns else None
+
+    def blind(self, start_ns: int, end_ns: int) -> None:
+        """A stretch may reach back over earlier ones, when a fault is recognised late."""
+        start_ns, end_ns = max(start_ns, self.start_ns), min(end_ns, self.end_ns)
+        while self.unseen and self.unseen[-1][1] >= start_ns:
+            earlier = self.unseen.pop()
+            start_ns, end_ns = min(start_ns, earlier[0]), max(end_ns, earlier[1])
+        self.unseen.append((start_ns, end_ns))
 
     def occupancy(self, lane: str) -> float | None:
         return min(1.0, self.tallies[lane].occupied_ns / self.seen_ns) if self.seen_ns else None
@@ -60,7 +68,7 @@ class Intervals:
     def __init__(self, clock: Clock, since_ns: int) -> None:
         self._clock = clock
         start_ns = since_ns - (clock.origin_ns + since_ns) % MINUTE_NS
-        self._open = deque([Minute(start_ns, start_ns + MINUTE_NS, blind_ns=since_ns - start_ns)])
+        self._open = deque([Minute(start_ns, start_ns + MINUTE_NS, [(start_ns, since_ns)])])
         self._headcount: tuple[int, int] | None = None  # since when, and how many
 
     @property
@@ -79,8 +87,8 @@ class Intervals:
             minute.tallies[lane].occupied_ns += shared_ns
 
     def blind(self, start_ns: int, end_ns: int) -> None:
-        for minute, shared_ns in self._overlaps(start_ns, end_ns):
-            minute.blind_ns += shared_ns
+        for minute, _ in self._overlaps(start_ns, end_ns):
+            minute.blind(start_ns, end_ns)
 
     def headcount(self, time_ns: int, people: int | None) -> None:
         """The number of people holds until the next is given; None if it is no longer known."""

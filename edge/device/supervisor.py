@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from edge.device.clock import Clock
-from edge.device.drafts import event_draft, interval_drafts
+from edge.device.drafts import CAMERA_INCIDENTS, event_draft, interval_drafts
 from edge.device.intervals import Intervals
 from edge.frame import NS_PER_MS, NS_PER_S, Frame
 from edge.messages import Message
@@ -100,6 +100,8 @@ class Supervisor:
                     self._intervals.count(seen.lane, time_ns, seen.speed_kmh)
                 elif isinstance(seen, Person):
                     self._intervals.count(seen.direction, time_ns, seen.speed_kmh)
+                elif isinstance(seen, Incident) and seen.kind in CAMERA_INCIDENTS and seen.state == "start":
+                    self._intervals.blind(time_ns, self._now_ns)  # it is dated from when the fault began
             elif isinstance(seen, Presence):
                 self._intervals.occupy(seen.lane, self._start_ns + seen.time_ns, self._start_ns + seen.end_ns)
             elif isinstance(seen, Headcount):

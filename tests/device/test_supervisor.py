@@ -8,7 +8,7 @@ from edge.device.clock import Clock
 from edge.device.supervisor import Supervisor
 from edge.frame import Frame
 from edge.messages import IntervalMessage, parse_time
-from edge.observations import Headcount, Person, Presence, Vehicle
+from edge.observations import Headcount, Incident, Person, Presence, Vehicle
 from tests.support.boards import SITE
 
 S = 10**9
@@ -85,6 +85,15 @@ def test_blindness_and_missing_frames_lower_coverage():
     supervisor.finish()
     assert [one.coverage for one in minutes(sent)] == pytest.approx([0.75, 30.5 / 60, 0, 50 / 60], abs=1e-4)
     assert minutes(sent)[2].occupancy is None
+
+
+def test_a_fault_that_is_recognised_late_is_unseen_from_its_start_and_only_once():
+    supervisor, sent = watching(
+        Scripted({20: [Incident(10 * S, "camera_moved", "start")]}, blind=range(18, 25))
+    )
+    play(supervisor, 0, 60)
+    supervisor.finish()
+    assert minutes(sent)[0].coverage == 0.75
 
 
 def test_a_sensor_that_never_settles_does_not_hold_minutes_back_for_ever():
