@@ -47,7 +47,6 @@ class Track(Struct, frozen=True):
     length_m: _Amount | None = None
     from_gate: _Name | None = None
     to_gate: _Name | None = None
-    doubtful: bool = False
 
 
 class Interval(Struct, frozen=True):

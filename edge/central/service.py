@@ -3,15 +3,16 @@
 import threading
 from collections.abc import Callable
 
-from edge.central.collector import Collector, Session
+from edge.central.collector import Collector
 from edge.central.store.database import Database
+from edge.central.subscription import Session
 from edge.central.web.app import Showcase, make_app
 from edge.central.web.server import Listener, WebServer
 from edge.errors import RoadedgeError
 
 
 class Centre:
-    """A context manager. Entering it fails if the broker cannot be joined; later outages are sat out."""
+    """A context manager. Entering it fails if the broker refuses the login; outages are sat out."""
 
     def __init__(
         self,

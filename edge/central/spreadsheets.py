@@ -6,10 +6,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
-# A spreadsheet takes a CSV cell that begins so for a formula.
-_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
-# Where the list separator is a semicolon, a spreadsheet begins a new cell there.
-_FORMULA_WITHIN = re.compile(r'(?<=[;\t\r\n])(?=[ "]*[=+\-@])')
+from edge.formulas import inert
+
 _NOT_FOR_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ROWS_A_CHUNK = 1000
 
@@ -21,7 +19,7 @@ def csv_chunks(table: Table) -> Iterator[bytes]:
     rows = iter(table)
     while chunk := list(islice(rows, _ROWS_A_CHUNK)):
         text = io.StringIO()
-        csv.writer(text).writerows([_inert(one) if type(one) is str else one for one in row] for row in chunk)
+        csv.writer(text).writerows([inert(one) if type(one) is str else one for one in row] for row in chunk)
         yield text.getvalue().encode()
 
 
@@ -55,7 +53,3 @@ def workbook(sheets: Mapping[str, Table]) -> bytes:
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
-
-
-def _inert(text: str) -> str:
-    return "'" * bool(_FORMULA.match(text)) + _FORMULA_WITHIN.sub("'", text).replace("\0", "\ufffd")

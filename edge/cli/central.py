@@ -37,9 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from edge.broker import parse_broker
-    from edge.central.collector import Session
     from edge.central.service import Centre
     from edge.central.store.database import Database
+    from edge.central.subscription import Session
     from edge.central.web.server import open_listener
 
     broker = parse_broker(args.broker) if args.broker else None

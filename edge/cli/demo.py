@@ -7,6 +7,7 @@ import sys
 import threading
 from contextlib import ExitStack
 from importlib.util import find_spec
+from pathlib import Path
 
 from edge.cli import CENTRAL_LIBRARIES
 from edge.errors import InputError
@@ -27,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
     from edge.demo.road import Road
     from edge.demo.terminal import Ticker
     from edge.device.delivery import Delivery
+    from edge.device.vitals import Vitals
 
     if args.seconds is not None and not args.seconds >= 1:
         raise InputError("--seconds must be 1 or more.")
@@ -44,7 +46,8 @@ def run(args: argparse.Namespace) -> None:
             dashboard = stack.enter_context(demo_centre(broker, road, args.port))
         _say(f"Counting a simulated road of {len(road.site.lanes)} lanes. Ctrl-C ends the demo.\n")
         _say(f"  Dashboard  {dashboard}\n  Broker     {broker}\n  Topic      {ticker.topic}\n")
-        delivery = stack.enter_context(Delivery(road.site, broker))
+        delivery = stack.enter_context(Delivery(road.site, broker, health=Vitals(Path.cwd()).read))
+        delivery.set_clock(road.clock)
 
         def go_on() -> bool:
             ticker.show()

@@ -7,9 +7,9 @@ from contextlib import ExitStack, contextmanager
 from paho.mqtt.enums import MQTTProtocolVersion
 
 from edge.broker import Broker
-from edge.central.collector import Session
 from edge.central.service import Centre
 from edge.central.store.database import Database
+from edge.central.subscription import Session
 from edge.central.web.app import Showcase
 from edge.central.web.server import open_listener
 from edge.demo.history import making_history
@@ -37,4 +37,4 @@ def demo_centre(broker: Broker, road: Road, port: int | None) -> Iterator[str]:
             Centre(database, listener, session, Showcase(NOTICE, road.site.name, road.picture))
         )
         stack.enter_context(making_history(path, road.site))
-        yield listener.url
+        yield f"{listener.url}site?name={road.site.name}"

@@ -14,7 +14,7 @@ import msgspec
 
 from edge.cameras.timing import in_real_time
 from edge.device.annotation import Annotator
-from edge.device.clock import Clock
+from edge.device.clock import SystemClock
 from edge.device.supervisor import Supervisor
 from edge.frame import NS_PER_S, Frame
 from edge.messages import Message
@@ -35,6 +35,8 @@ class Road:
         self._method, self._sensor = method, open_sensor(self.site, method)
         self._jpeg: bytes | None = None
         self._watched_until = 0.0
+        # A PC's clock is taken on trust.
+        self.clock = replace(SystemClock.read(), synced=True)
         self.frames = 0
         self.analysis_s = 0.0  # processor time, without that of simulating and drawing
 
@@ -47,7 +49,7 @@ class Road:
         self, seconds: float | None, send: Callable[[Message], None], go_on: Callable[[], bool]
     ) -> None:
         """`go_on` is asked after each frame."""
-        supervisor = Supervisor(self.site, Clock(time.time_ns(), synced=True), send)
+        supervisor = Supervisor(self.site, self.clock.for_run(time.monotonic_ns()), send)
         annotator, scene_ns = Annotator(self.site), SCENE_S * NS_PER_S
         for frame in in_real_time(self._frames(math.inf if seconds is None else seconds)):
             if frame.time_ns % scene_ns == 0:

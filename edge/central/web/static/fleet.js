@@ -83,7 +83,9 @@ function siteRow(site, now) {
 
 function sparkline(hours) {
   const most = Math.max(1, ...hours);
-  const bars = hours.map((count) => {
+  const bars = hours.map((count, place) => {
+    // The running hour is no gap just because its first minute has not been reported yet.
+    if (count == null && place === hours.length - 1 && hours[place - 1] != null) return el("i.awaited");
     if (count == null) return Object.assign(el("i.unseen"), { title: "Not seen" });
     const bar = Object.assign(el("i"), { title: words.number(count) });
     bar.style.height = `${(100 * count) / most}%`;

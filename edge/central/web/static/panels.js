@@ -32,7 +32,7 @@ function tile(label, value, unit, detail) {
 
 function peakTile(label, peak) {
   const when =
-    peak && `${words.dayOf(peak.start)} ${words.clockOf(peak.start)} · PHF ${number(peak.factor, 2)}`;
+    peak && `${words.dateOf(peak.start)} ${words.clockOf(peak.start)} · PHF\u00a0${number(peak.factor, 2)}`;
   return tile(label, number(peak?.count), "an hour", when ?? "needs a complete hour");
 }
 

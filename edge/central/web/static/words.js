@@ -65,6 +65,8 @@ const DAY = new Intl.DateTimeFormat([], {
   timeZone: "UTC",
 });
 export const dayOf = (local) => DAY.format(new Date(local.slice(0, 10))).replace(",", "");
+const DATE = new Intl.DateTimeFormat([], { day: "numeric", month: "short", timeZone: "UTC" });
+export const dateOf = (local) => DATE.format(new Date(local.slice(0, 10)));
 export const clockOf = (local) => local.slice(11, 16);
 
 /** An instant as the site's clock shows it: "2026-12-21 09:43:08". */
