@@ -35,7 +35,7 @@ class Batches:
         levels = np.empty((size, SHAPE.rows, SHAPE.columns, 4), np.uint8)
         gamma, gain, lift = self._random.standard_normal((3, size, 1))
         tones = (
-            (LEVELS ** (2 ** (0.3 * gamma)) * 255 * 2 ** (0.25 * gain) + 6 * lift)
+            (LEVELS ** (2 ** (0.3 * gamma)) * 255 * 2 ** (0.25 * gain) + 9 * lift - 3)
             .clip(1, 255)
             .astype(np.uint8)
         )

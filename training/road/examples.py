@@ -18,7 +18,7 @@ STRIPS_IN_A_SET = 6
 MAX_LABELS = 10
 FARTHEST_OFFSET_LANES = 0.8
 # With less than this of it in sight, nothing could tell that a vehicle is there.
-LEAST_SHOWN = 0.12
+LEAST_SHOWN = 0.2
 LABEL = ("row", "offset", "motion", "size_class", "length", "footprint", "tallness")
 NO_LABEL = (-99, 0, 0, 0, 0, 0, 0)
 
@@ -34,7 +34,7 @@ def write_shard(seed: int, sets: int, path: Path) -> None:
     """Save `strips` (now, before, empty, another moment), `viewpoints`, `labels` and `queueing`."""
     cv2.setNumThreads(1)
     chance = Chance(f"training {seed}")
-    bodies = make_bodies(chance, 400)
+    bodies = make_bodies(chance, 600)
     examples = [example for _ in range(sets) for example in _examples(Set(bodies, chance), chance)]
     strips, viewpoints, labels, queueing = map(np.array, zip(*examples, strict=True))
     draft = path.with_suffix(".part")

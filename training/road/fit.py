@@ -8,10 +8,10 @@ import numpy as np
 import torch
 
 from edge.network import save_layers
-from edge.road.fused.layout import NO_PICTURE, ONE
+from edge.road.fused.layout import NO_PICTURE, ONE, VIEWPOINT_LAYER
 from training.layers import Optimiser, quantise
 from training.road.batches import Batches
-from training.road.model import INPUT_STEP, VIEWPOINT_LAYER, Model, losses
+from training.road.model import INPUT_STEP, Model, losses
 
 BATCH = 192
 REPORT_EVERY = 500

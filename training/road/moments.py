@@ -21,10 +21,12 @@ from edge.sim.road.weather import random_weather
 
 SIZE = (272, 224)
 # Lorries and two-wheelers are commoner than on real roads, so that there are enough to learn from.
-MIX = {"car": 60, "van": 12, "lorry": 13, "bus": 4, "two_wheeler": 9, "car_with_trailer": 2}
+MIX = {"car": 57, "van": 13, "lorry": 16, "bus": 3, "two_wheeler": 9, "car_with_trailer": 2}
 ACTORS_IN_A_SET = 22
 # Speeds in metres a second, and the least and mean gap in metres.
-REGIMES = {"free": ((10, 38), 5, 32), "dense": ((3, 25), 2.5, 9), "queue": ((0, 5), 0.8, 2.2)}
+REGIMES = {"free": ((10, 42), 4, 34), "dense": ((3, 25), 2, 10), "queue": ((0, 5), 1, 2.5)}
+# Even the closest follower leaves this long a gap.
+TAILGATING_S = 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +64,7 @@ class Set:
         )
         self.shrink = chance.uniform(0.38, 0.9) if chance.happens(0.3) else 1.0
         along = self._stage.along[::16, ::16]
-        self._seen_m = max(float(along.min()), -45) - 22, min(float(along.max()), 75)
+        self._seen_m = max(float(along.min()), -45) - 22, min(float(along.max()), 65)
         self._undrawn = _undrawn_lanes(self.street, chance)
 
     def empty(self) -> Picture:
@@ -105,6 +107,7 @@ class Set:
             speed = chance.uniform(*speeds) * (speeds[0] > 0 or chance.happens(0.7))
             if abs(self.lens.eye[1]) < 12:
                 speed *= chance.uniform(0.4, 1)
+            least_m += speed * TAILGATING_S
             y = self._seen_m[0] - chance.uniform(0, 20)
             while (y := y + least_m + chance.expovariate(1 / mean_m)) < self._seen_m[1]:
                 actor = chance.choice(self._actors)
@@ -128,7 +131,8 @@ class Set:
                         ),
                         speed * chance.uniform(0.9, 1.1),
                     )
-                y += length * chance.choice((1, 1, 0.2) if length < 2.5 else (1,))
+                # Two-wheelers ride in groups, and beside cars.
+                y += length - least_m * (length < 2.5 and chance.happens(0.4))
         for _ in range(chance.randint(1, 5) if self._walker else 0):
             x = chance.choice(self.street.kerbs_m) + chance.gauss(0, 2)
             yield (

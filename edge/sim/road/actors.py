@@ -53,7 +53,7 @@ def dress(body: Body, weather: Weather, chance: Chance, *, parked: bool = False)
         Finish.ROOF: (_colour(chance) if chance.happens(0.1) else paint, gloss, 0),
         Finish.GLASS: (chance.scale(0.008, 0.09), chance.scale(0.3, 3), 0),
         Finish.TYRE: (chance.uniform(0.01, 0.04), 0, 0),
-        Finish.HUB: (chance.scale(0.02, 0.5), 0.3, 0),
+        Finish.HUB: (chance.scale(0.03, 0.7), 0.6, 0),
         Finish.TRIM: (chance.scale(0.01, 0.12), 0.2, 0),
         Finish.PLATE: (chance.uniform(0.3, 0.9), 0.2, lamps * 0.004),
         Finish.LOAD: (chance.uniform(0.5, 0.9) if chance.happens(0.4) else _colour(chance), 0.4, 0),
@@ -66,7 +66,7 @@ def dress(body: Body, weather: Weather, chance: Chance, *, parked: bool = False)
     surfaces = layer([looks[finish] for finish in Finish])[body.mesh.finishes]
     surfaces[:, 0] *= np.exp(chance.uniform(0.03, 0.25) * chance.specks(1, len(surfaces))[0])
     beam, beam_light = _beam(body, weather.beam * chance.scale(0.4, 2.5) * lit, chance)
-    return Actor(body, surfaces, chance.uniform(0.6, 0.97), beam, beam_light, lamps, chance.choice(TINTS))
+    return Actor(body, surfaces, chance.uniform(0.5, 0.97), beam, beam_light, lamps, chance.choice(TINTS))
 
 
 def _colour(chance: Chance) -> float:
@@ -80,12 +80,12 @@ def _beam(body: Body, strength: float, chance: Chance) -> tuple[Layer, Layer]:
     """The pool rises from the bumper to its brightest a few metres on, and then fades as it widens."""
     if not strength:
         return layer(np.empty((0, 4, 3))), layer(np.empty((0, 4)))
-    near = chance.uniform(0.2, 3)
+    near = chance.scale(0.3, 6)
     reach = np.cumsum([near, chance.uniform(1, 4), chance.uniform(2, 6), chance.uniform(4, 20)])
-    halves = body.width_m / 2 + reach * chance.uniform(0.03, 0.3)
+    halves = body.width_m / 2 + reach * chance.scale(0.02, 0.3)
     across, rows = np.array([-1.3, -0.5, 0.5, 1.3]), np.arange(3)[:, None, None] + (0, 0, 1, 1)
     columns = np.arange(3)[None, :, None] + (0, 1, 1, 0)
     rows, columns = (index.reshape(9, 4) for index in np.broadcast_arrays(rows, columns))
     quads = np.stack([across[columns] * halves[rows], body.length_m + reach[rows], 0 * rows], axis=-1)
-    light = np.array([0, 1, chance.uniform(0.3, 1), 0])[rows] * np.array([0, 1, 1, 0])[columns]
+    light = np.array([0, 1, chance.uniform(0.1, 1), 0])[rows] * np.array([0, 1, 1, 0])[columns]
     return layer(quads), layer(light * strength)

@@ -40,19 +40,19 @@ WET_NIGHT = Weather(sky=0.25, street_lamps=0.6, wet=0.3, lamps_lit=1, lamp_glow=
 
 
 def random_weather(chance: Chance) -> Weather:
-    kind = chance.choices(("sun", "cloud", "dusk", "night"), (46, 27, 7, 20))[0]
+    kind = chance.choices(("sun", "cloud", "dusk", "night"), (50, 24, 7, 19))[0]
     sky = (chance.scale(0.5, 3), chance.uniform(-0.05, 0.4), chance.uniform(-0.7, 0.7))
     base = Weather(
         sun_bearing_deg=chance.uniform(0, 360),
-        sun_height_deg=chance.scale(9, 75),
+        sun_height_deg=chance.scale(8, 70),
         wet=chance.scale(0.08, 0.6) * chance.happens(0.05 if kind == "sun" else 0.35),
         lamps_lit=chance.choice((0, 0.3, 1)),
         lamp_glow=chance.scale(0.7, 8),
         mirrored_sky=sky,
     )
     if kind == "sun":
-        dark = chance.uniform(0.1, 0.6)
-        sun = min((1 - dark) / base.towards_sun[2], 2.5)
+        dark = chance.scale(0.06, 0.6)
+        sun = min((1 - dark) / base.towards_sun[2], 3.5)
         return replace(base, sky=dark, sun=sun, shade=chance.uniform(0.05, 0.6) * chance.happens(0.35))
     if kind == "cloud":
         return replace(
@@ -69,6 +69,6 @@ def random_weather(chance: Chance) -> Weather:
         sun_height_deg=chance.uniform(25, 80),
         lamps_lit=1,
         lamp_glow=chance.scale(15, 300) if lit else chance.scale(50, 1500),
-        beam=chance.scale(0.3, 5) if lit else chance.scale(1, 25),
+        beam=chance.scale(0.4, 10) if lit else chance.scale(1, 25),
         mirrored_sky=(chance.scale(0.1, 1.5), *sky[1:]),
     )
