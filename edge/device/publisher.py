@@ -154,22 +154,20 @@ class Publisher(threading.Thread):
             self._note_request(link.inbox.popleft())
         if not self._requests:
             return False
-        request = self._requests[0]
-        outbox = next((one for one in self._storage.outboxes() if one.stream == request.stream), None)
-        first = last = end = 0
-        with suppress(sqlite3.Error):  # the centre asks again
-            if outbox:
-                # What has not been acknowledged yet is on its way anyhow.
-                first, end = (
-                    max(request.first_seq, outbox.oldest_seq() or 1),
-                    min(request.last_seq, outbox.acked_seq),
-                )
-                last = min(end, first + BATCH - 1)
-                link.publish([(topic(outbox.site, "events"), body) for _, body in outbox.read(first, last)])
-        self._requests.popleft()
+        request = self._requests.popleft()
+        for outbox in self._storage.outboxes():
+            if outbox.stream == request.stream:
+                with suppress(sqlite3.Error):  # the centre asks again, as it does if the link fails
+                    self._resend(link, outbox, request)
+        return True
+
+    def _resend(self, link: Link, outbox: Outbox, request: Resend) -> None:
+        first = max(request.first_seq, outbox.oldest_seq() or 1)
+        end = min(request.last_seq, outbox.acked_seq)  # the rest is on its way anyhow
+        last = min(end, first + BATCH - 1)
         if last < end:
             self._requests.appendleft(msgspec.structs.replace(request, first_seq=last + 1))
-        return True
+        link.publish([(topic(outbox.site, "events"), body) for _, body in outbox.read(first, last)])
 
     def _note_request(self, payload: bytes) -> None:
         try:
