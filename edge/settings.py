@@ -56,8 +56,8 @@ def plain_key(key: str) -> str:
     return re.sub(r"[-\s]+", "_", key.strip().lower())
 
 
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    return next(iter(difflib.get_close_matches(word, list(known), 1)), None)
+def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    return next(iter(difflib.get_close_matches(word, list(known), 1, likeness)), None)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

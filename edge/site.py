@@ -145,7 +145,8 @@ def _without_own_tables(table: dict[str, Any], source: str) -> dict[str, Any]:
     """Users may keep tables of their own in the file, unless the name looks like a slip for one of ours."""
     kept = {}
     for key, value in table.items():
-        if isinstance(value, dict) and not settings.nearest(settings.plain_key(key), Site.__struct_fields__):
+        ours = settings.nearest(settings.plain_key(key), Site.__struct_fields__, likeness=0.75)
+        if isinstance(value, dict) and not ours:
             log.warning("%s: the table [%s] is not one of roadedge's, and is ignored", source, key)
         else:
             kept[key] = value
@@ -203,5 +204,8 @@ def _ground_problem(ground: Ground) -> str | None:
     if geometry.homography(ground.pixels, ground.metres) is None:
         return "ground: the points lie on one line (are collinear). Choose four corners of a patch of road."
     if np.isnan(ground.to_metres(ground.pixels)).any():
-        return "ground: pixels and metres go round the patch in different orders. List them alike."
+        return (
+            "ground: pixels and metres go round the patch in different orders, or three pixels are nearly "
+            "collinear. List the same four corners in both."
+        )
     return None

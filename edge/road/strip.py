@@ -67,7 +67,7 @@ class Strip:
         rows = np.arange(self.shape.rows, dtype=float)
         sign = np.sign(self.along[-1] - self.along[0])
         row = _run_on(along * sign, self.along * sign, rows)
-        return row, (across - _run_on(row, rows, self.middle)) / np.interp(row, rows, self.width)
+        return row, (across - _run_on(row, rows, self.middle)) / _run_on(row, rows, self.width)
 
 
 def lay_strip(left: Sequence[Point], right: Sequence[Point], line: Line, shape: Shape) -> Strip:
