@@ -1,0 +1,1 @@
+"""People mode: counting and following pedestrians from above."""

@@ -1,0 +1,97 @@
+"""When a walk becomes a crossing of the count line."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+from edge.frame import NS_PER_MS, NS_PER_S
+from edge.observations import Direction
+from edge.people.steps import Step
+
+# A crossing is timed from this long before it to this long after: a whole stride each way.
+TIMING_NS = 1000 * NS_PER_MS
+# Somebody who stands on the line is on it all that while, so their crossing need be no older than this.
+LONGEST_WAIT_NS = 10 * NS_PER_S
+
+
+class CountLine:
+    """In the view's subpixels, where a person is a square of side `person`."""
+
+    def __init__(self, start: tuple[int, int], end: tuple[int, int], person: int) -> None:
+        self._x, self._y = start
+        self._dx, self._dy = end[0] - start[0], end[1] - start[1]
+        self._length = max(math.isqrt(self._dx**2 + self._dy**2), 1)
+        self.person = person
+
+    def depth(self, step: Step) -> int:
+        """How far a centre is on the `in` side; negative on the other."""
+        return (self._dx * (step.y - self._y) - self._dy * (step.x - self._x)) // self._length
+
+    def spans(self, x: int, y: int) -> bool:
+        """Whether a point is between the line's ends."""
+        return 0 <= self._dx * (x - self._x) + self._dy * (y - self._y) <= self._dx**2 + self._dy**2
+
+
+@dataclass(frozen=True, slots=True)
+class Crossing:
+    time_ns: int
+    direction: Direction
+    steps: tuple[Step, ...]  # those around that time
+
+
+class Passage:
+    """One person's dealings with the line.
+
+    They have crossed once their whole body is over it, so somebody who lingers there counts once, and
+    somebody who turns back on it not at all.
+    """
+
+    def __init__(self, line: CountLine, first: Step) -> None:
+        self._line = line
+        self._steps = deque([first])
+        self._depth = line.depth(first)
+        self._side = 1 if self._depth >= 0 else -1  # the one they are reckoned to be on
+        self._farthest = abs(self._depth)
+        self._met_ns: int | None = None  # when their centre last left that side, between the line's ends
+        self._held: Crossing | None = None
+
+    def advance(self, step: Step) -> list[Crossing]:
+        """The crossings that this step settles."""
+        last, before, self._depth = self._steps[-1], self._depth, self._line.depth(step)
+        self._steps.append(step)
+        while self._steps[0].time_ns < step.time_ns - LONGEST_WAIT_NS:
+            self._steps.popleft()
+        beyond = -self._side * self._depth
+        self._farthest = max(self._farthest, -beyond)
+        if self._side * before >= 0 and beyond > 0:
+            part, whole = abs(before), abs(before) + beyond
+            met = last.x + (step.x - last.x) * part // whole, last.y + (step.y - last.y) * part // whole
+            met_ns = last.time_ns + (step.time_ns - last.time_ns) * part // whole
+            self._met_ns = met_ns if self._line.spans(*met) else None
+        settled = self._change_side() if 2 * beyond >= self._line.person else []
+        if self._held and step.time_ns >= self._held.time_ns + TIMING_NS:
+            settled += self._release()
+        return settled
+
+    def end(self) -> list[Crossing]:
+        """They are lost from sight. A doorway may hide them before they are wholly over the line."""
+        settled = self._change_side() if self._side * self._depth < 0 else []
+        return settled + self._release()
+
+    def _change_side(self) -> list[Crossing]:
+        # Whoever was first seen on the line may have come from either side, or only have swayed.
+        if self._farthest + abs(self._depth) < self._line.person:
+            return []
+        settled = self._release()
+        self._side, self._farthest = -self._side, abs(self._depth)
+        if self._met_ns is not None:
+            time_ns = max(self._met_ns, self._steps[0].time_ns)
+            self._held = Crossing(time_ns, "in" if self._side > 0 else "out", ())
+        return settled
+
+    def _release(self) -> list[Crossing]:
+        held, self._held = self._held, None
+        if held is None:
+            return []
+        around = tuple(step for step in self._steps if abs(step.time_ns - held.time_ns) <= TIMING_NS)
+        return [Crossing(held.time_ns, held.direction, around)]
