@@ -67,7 +67,7 @@ class Collector:
         batch = subscription.receive()
         # An empty message on the other topics only clears what the broker retains.
         arrivals = [
-            from_broker(one.topic, bytes(one.payload), retained=one.retain)
+            from_broker(one.topic, one.payload, retained=one.retained)
             for one in batch
             if one.payload or one.topic.endswith("/events")
         ]

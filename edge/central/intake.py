@@ -98,10 +98,11 @@ class Rejected:
 
 Arrival = Event | Availability | Heartbeat | Rejected
 
-_HEADER = msgspec.json.Decoder(Header)
+_HEADER = msgspec.json.Decoder(Header, strict=False)
 _STATUS = msgspec.json.Decoder(Status)
 _CONTENTS: dict[str, "msgspec.json.Decoder[Content]"] = {
-    kind.__name__.lower(): msgspec.json.Decoder(kind) for kind in (Vehicle, Person, Track, Interval, Incident)
+    kind.__name__.lower(): msgspec.json.Decoder(kind, strict=False)
+    for kind in (Vehicle, Person, Track, Interval, Incident)
 }
 
 

@@ -5,10 +5,11 @@ later connection, where its number would mean another message.
 """
 
 import select
+import socket
 import ssl
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import MQTTProtocolVersion
@@ -49,10 +50,20 @@ class Session:
     protocol: MQTTProtocolVersion = MQTTProtocolVersion.MQTTv5  # the first to try
 
 
+class Packet(NamedTuple):
+    """A batch of paho's own messages, each with its tables of properties, would swamp Python's GC."""
+
+    topic: str
+    payload: bytes
+    retained: bool
+    mid: int
+    qos: int
+
+
 class Subscription:
     def __init__(self, session: Session, protocol: MQTTProtocolVersion) -> None:
         self._session, self._is_v5 = session, protocol == MQTTProtocolVersion.MQTTv5
-        self._batch: list[MQTTMessage] = []
+        self._batch: list[Packet] = []
         self._batch_bytes = 0
         self._failure: BrokerError | None = None
         self._subscribed = False
@@ -86,7 +97,7 @@ class Subscription:
         if connection := self._client.socket():
             connection.close()
 
-    def receive(self) -> list[MQTTMessage]:
+    def receive(self) -> list[Packet]:
         """The next batch, which is empty if nothing comes soon."""
         deadline = time.monotonic() + BATCH_S
         while len(self._batch) < MAX_BATCH and self._batch_bytes < MAX_BATCH_BYTES:
@@ -96,9 +107,11 @@ class Subscription:
         batch, self._batch, self._batch_bytes = self._batch, [], 0
         return batch
 
-    def acknowledge(self, batch: list[MQTTMessage]) -> None:
-        for message in batch:
-            self._client.ack(message.mid, message.qos)
+    def acknowledge(self, batch: list[Packet]) -> None:
+        self._cork(True)
+        for packet in batch:
+            self._client.ack(packet.mid, packet.qos)
+        self._cork(False)
 
     def publish(self, topic: str, payload: bytes) -> None:
         self._client.publish(topic, payload, qos=1)
@@ -108,6 +121,11 @@ class Subscription:
         properties.SessionExpiryInterval = GROUP_SESSION_EXPIRY_S if self._session.group else SESSION_EXPIRY_S
         properties.ReceiveMaximum = MAX_BATCH
         return {"clean_start": False, "properties": properties}
+
+    def _cork(self, holding: bool) -> None:
+        """On Linux, let many acknowledgements of four bytes leave as one segment."""
+        if hasattr(socket, "TCP_CORK") and isinstance(connection := self._client.socket(), socket.socket):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, holding)
 
     def _exchange(self, wait_s: float) -> bool:
         """Read a packet and write what is due. False if nothing came within the time."""
@@ -136,7 +154,9 @@ class Subscription:
             self._failure = RefusalError(f"{refusal} Let this user read it in the broker's access list.")
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        self._batch.append(message)
+        self._batch.append(
+            Packet(message.topic, bytes(message.payload), message.retain, message.mid, message.qos)
+        )
         self._batch_bytes += len(message.payload)
 
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:

@@ -43,6 +43,14 @@ def test_an_import_with_a_wrong_name_in_it_stores_nothing(run, tmp_path):
     assert not (tmp_path / "roadedge.db").exists()
 
 
+def test_a_mistyped_type_is_not_passed_over_in_silence(run, tmp_path, caplog):
+    (tmp_path / "odd.jsonl").write_text(
+        (tmp_path / "a40.jsonl").read_text().replace("vehicle", "vehicle.", 2)
+    )
+    run("report", "odd.jsonl")
+    assert "2 of the type 'vehicle.' are kept" in caplog.text
+
+
 def test_an_imported_site_keeps_its_time_zone(run):
     run("import", "a40.jsonl", "--timezone", "europe/paris")
     assert table(run("report", "roadedge.db", "--format", "csv"))[0]["start"] == "2026-06-01T10:00:00+02:00"

@@ -44,6 +44,11 @@ def test_a_file_reads_the_same_however_it_was_saved(read, form):
     assert [json.loads(event.body) for event in read(SAVED[form])] == MESSAGES
 
 
+@pytest.mark.parametrize("written", ['"seq": "1"', '"seq": 1.0'])
+def test_a_number_may_be_spelt_as_a_spreadsheet_leaves_it(read, written):
+    assert read(CLEAN.replace('"seq": 1', written).encode())[0].header.seq == 1
+
+
 @pytest.mark.parametrize(
     ("content", "line"),
     [

@@ -232,7 +232,4 @@ def test_a_stray_time_from_1970_gets_a_message_and_not_a_vast_report(database):
     store(database, [board.vehicle("1970-01-01T00:00"), board.vehicle()])
     with pytest.raises(InputError, match=r"from 1970-01-01 to 2026-06-01 .* --from"):
         report_of(database)
-    assert (
-        report_of(database, end="1970-01-01", zone="America/Denver", start="1970-01-01T00:00Z").total.count
-        == 1
-    )
+    assert report_of(database, end="1969-12-31", zone="America/Denver").total.count == 1

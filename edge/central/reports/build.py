@@ -52,7 +52,10 @@ def build_reports(connection: sa.Connection, site: StoredSite, question: Questio
     end_ms = extent[1] + SLOT_MS if end_ms is None else end_ms
     if end_ms <= start_ms:
         return []
-    period = Period(start_ms, end_ms, zone, BIN_MS[question.bin])
+    try:
+        period = Period(start_ms, end_ms, zone, BIN_MS[question.bin])
+    except InputError as error:
+        raise InputError(f"site {site.name!r}: {error}") from None
     found = load_cells(connection, site.id, period, question.limit_kmh)
     return [_report(site.name, subject, zone, cells, period, question) for subject, cells in found.items()]
 

@@ -15,7 +15,8 @@ HOUR_MS = 60 * MINUTE_MS
 DAY_MS = 24 * HOUR_MS
 BIN_MS = {"5": 5 * MINUTE_MS, "15": 15 * MINUTE_MS, "60": HOUR_MS, "day": DAY_MS}
 MAX_DAYS = 4000
-FIRST_YEAR, LAST_YEAR = 1970, 2200
+# An unset clock starts in 1970, which is 1969 west of Greenwich.
+FIRST_YEAR, LAST_YEAR = 1969, 2200
 
 Whole = NDArray[np.int64]
 
@@ -42,7 +43,7 @@ class Period:
 
     def __init__(self, start_ms: int, end_ms: int, zone: ZoneInfo, bin_ms: int) -> None:
         if end_ms - start_ms > MAX_DAYS * DAY_MS:
-            first, last = (date(FIRST_YEAR, 1, 1) + timedelta(milliseconds=ms) for ms in (start_ms, end_ms))
+            first, last = (date(1970, 1, 1) + timedelta(milliseconds=ms) for ms in (start_ms, end_ms))
             raise InputError(
                 f"the period from {first} to {last} is longer than the limit of {MAX_DAYS:,} days. "
                 "Choose a part with --from and --to."

@@ -20,7 +20,7 @@ LONGEST_WAIT_MS = 600_000
 MAX_LOOKS = 14
 # A board that comes back after a silence gets this many more requests.
 LOOKS_IN_RESERVE = 4
-# Boards send a status every minute.
+# Ten of a board's statuses.
 SILENT_AFTER_MS = 300_000
 MAX_RANGES = 50
 MAX_STREAMS_PER_SWEEP = 200

@@ -7,21 +7,23 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-import msgspec
 import sqlalchemy as sa
 
 from edge.central.intake import Arrival, Availability, Event, Heartbeat, Rejected
-from edge.central.store.database import Database, larger, now_ms, upsert
+from edge.central.store.boards import note_sites, note_streams
+from edge.central.store.database import Database, now_ms, upsert
 from edge.central.store.holes import note_arrivals
 from edge.central.store.incidents import note_incidents
 from edge.central.store.schema import events, rejected, sites, streams
 from edge.central.store.summaries import add_to_summaries
-from edge.messages import parse_time
 
 MAX_BATCH = 5000
 MAX_REJECTED = 10_000
 KEPT_PAYLOAD_BYTES = 4096
+
+Key = tuple[Any, ...]
 
 
 @dataclass(slots=True)
@@ -69,19 +71,18 @@ class Writer:
     def _register(self, batch: Sequence[Event], news: Sequence[Heartbeat | Availability]) -> None:
         named = {(event.header.site, event.header.stream) for event in batch}
         named |= {(one.status.site, one.status.stream) for one in news if isinstance(one, Heartbeat)}
-        new_streams = sorted(key for key in named if key not in self._stream_ids)
+        new_streams = [key for key in named if key not in self._stream_ids]
         site_names = {site for site, _ in new_streams} | {_site_of(one) for one in news}
-        new_sites = sorted(name for name in site_names if name not in self._site_ids)
-        if not new_sites and not new_streams:
-            return
-        with self._database.writing() as connection:
-            site_ids = self._site_ids | {name: _id_of(connection, sites, name=name) for name in new_sites}
-            stream_ids = {
-                (site, name): (site_ids[site], _id_of(connection, streams, site_id=site_ids[site], name=name))
-                for site, name in new_streams
-            }
-        self._site_ids = site_ids
-        self._stream_ids.update(stream_ids)
+        if new_sites := [(name,) for name in site_names if name not in self._site_ids]:
+            with self._database.writing() as connection:
+                ids = _ids_of(connection, [sites.c.name], new_sites)
+            self._site_ids.update((name, site_id) for (name,), site_id in ids.items())
+        if keys := [(self._site_ids[site], name) for site, name in new_streams]:
+            with self._database.writing() as connection:
+                ids = _ids_of(connection, [streams.c.site_id, streams.c.name], keys)
+            self._stream_ids.update(
+                (new, (key[0], ids[key])) for new, key in zip(new_streams, keys, strict=True)
+            )
 
     def _store_events(self, connection: sa.Connection, batch: Sequence[Event], heard_ms: int) -> int:
         offered: dict[tuple[int, int], tuple[int, int, Event]] = {}
@@ -103,42 +104,32 @@ class Writer:
     def _store_news(
         self, connection: sa.Connection, news: Sequence[Heartbeat | Availability], time_ms: int
     ) -> None:
-        for one in sorted(news, key=_site_of):
-            this_site = sites.update().where(sites.c.id == self._site_ids[_site_of(one)])
-            if isinstance(one, Availability):
-                connection.execute(this_site.values(availability=one.state))
-                continue
-            heard_ms = min(time_ms, parse_time(one.status.time)) if one.retained else time_ms
-            connection.execute(
-                this_site.values(
-                    status=msgspec.json.encode(one.status).decode(),
-                    heard_ms=larger(sites.c.heard_ms, heard_ms),
-                    timezone=sa.func.coalesce(one.status.timezone, sites.c.timezone),
-                )
-            )
-        statuses = [one.status for one in news if isinstance(one, Heartbeat)]
-        for status in sorted(statuses, key=lambda one: self._stream_ids[one.site, one.stream][1]):
-            _, stream_id = self._stream_ids[status.site, status.stream]
-            connection.execute(
-                streams.update()
-                .where(streams.c.id == stream_id)
-                .values(
-                    highest_seq=larger(streams.c.highest_seq, status.last_seq),
-                    oldest_seq=larger(streams.c.oldest_seq, status.oldest_seq or 0),
-                )
-            )
+        beats = [one for one in news if isinstance(one, Heartbeat)]
+        states = {self._site_ids[one.site]: one.state for one in news if isinstance(one, Availability)}
+        note_sites(connection, {self._site_ids[one.status.site]: one for one in beats}, states, time_ms)
+        statuses = (one.status for one in beats)
+        note_streams(connection, {self._stream_ids[one.site, one.stream][1]: one for one in statuses})
 
 
 def _site_of(news: Heartbeat | Availability) -> str:
     return news.site if isinstance(news, Availability) else news.status.site
 
 
-def _id_of(connection: sa.Connection, table: sa.Table, **key: object) -> int:
-    find = sa.select(table.c.id).filter_by(**key)
-    if (found := connection.scalar(find)) is None:
-        connection.execute(upsert(connection, table).on_conflict_do_nothing(), key)
-        found = connection.execute(find).scalar_one()
-    return int(found)
+def _ids_of(
+    connection: sa.Connection, key: Sequence[sa.Column[Any]], wanted: Sequence[Key]
+) -> dict[Key, int]:
+    """The ids of the rows with these keys, which are made if need be."""
+    table = key[0].table
+    nearby = sa.select(table.c.id, *key).where(key[0].in_({values[0] for values in wanted}))
+
+    def find() -> dict[Key, int]:
+        return {tuple(values): row_id for row_id, *values in connection.execute(nearby)}
+
+    found, names = find(), [column.name for column in key]
+    if absent := [dict(zip(names, values, strict=True)) for values in sorted(wanted) if values not in found]:
+        connection.execute(upsert(connection, table).on_conflict_do_nothing(), absent)
+        return find()
+    return found
 
 
 def _event_row(site_id: int, stream_id: int, event: Event) -> dict[str, object]:

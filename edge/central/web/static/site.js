@@ -33,14 +33,14 @@ const isRunning = () => !["imported", "stopped"].includes(site.conditions[0]);
 /** The dates to show, and the bin that suits their span. */
 function period() {
   const { first = now, last = now } = site.activity ?? {};
-  const latest = dateOf(isRunning() && now > last ? now : last);
-  const chosen = view.days || (view.from && view.to);
-  if (!chosen && Date.parse(last) - Date.parse(first) < SHORT_SURVEY_MS && dateOf(last) === latest) {
-    return { from: dateOf(first), to: latest, bin: "5", fitted: true };
+  const latest = dateOf(isRunning() && last > now ? now : last);
+  const chosen = view.days || view.from || view.to;
+  if (!chosen && Date.parse(last) - Date.parse(first) < SHORT_SURVEY_MS) {
+    return { from: dateOf(first), to: dateOf(last), bin: "5", fitted: true };
   }
   const to = view.to ?? latest;
-  const earliest = chosen ? "1970-01-01" : dateOf(first);
-  const from = view.from ?? [addDays(to, 1 - (view.days ?? 7)), earliest].sort()[1];
+  const back = addDays(to, 1 - (view.days ?? 7));
+  const from = view.from ?? (chosen || back > dateOf(first) ? back : dateOf(first));
   const days = (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
   return { from, to, days, bin: days === 1 ? "15" : days <= HOURLY_UP_TO_DAYS ? "60" : "day" };
 }
@@ -54,7 +54,7 @@ async function loadReports() {
     speed_limit: view.limit && view.limit + view.unit,
   };
   const heatDays = Math.min(Math.max(days, HEAT_DAYS.least), HEAT_DAYS.most);
-  const heatFrom = [addDays(to, 1 - heatDays), "1970-01-01"].sort()[1];
+  const heatFrom = addDays(to, 1 - heatDays);
   const answers = await Promise.all([
     api("report", { ...query, bin }),
     api("report", { site: name, from: heatFrom, to, bin: "60", by: "site" }),
