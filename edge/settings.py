@@ -22,6 +22,9 @@ MAX_FILE_BYTES = 1 << 20
 
 Record = TypeVar("Record")
 
+# Text pasted from a web page has them. Quoted text is matched too, so as to be left as it is.
+_NO_BREAK_SPACES = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\u00a0\u202f]""")
+
 _PLAIN_WORDS = {
     "`str`": "text in quotes",
     "`int`": "a whole number",
@@ -42,7 +45,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_NO_BREAK_SPACES.sub(lambda found: found[1] or " ", text))
     except RecursionError:
         raise InputError(f"{source}: brackets are nested too deeply. Is it the right file?") from None
     except ValueError as error:

@@ -49,6 +49,11 @@ def test_letter_case_and_a_bare_lane_number_make_no_difference(load):
     assert load(typed) == load(SITE)
 
 
+def test_no_break_spaces_from_a_web_page_count_as_spaces_outside_quotes(load):
+    assert load(SITE.replace(" ", "\u00a0")) == load(SITE)
+    assert load(SITE.replace("a40-", "a40\u00a0")).name == "a40\u00a0west"
+
+
 def test_a_table_of_the_users_own_is_passed_over(load):
     assert load(SITE + "[notes]\npole = 17\n") == load(SITE)
 

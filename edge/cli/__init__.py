@@ -1,9 +1,12 @@
 """The `roadedge` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
 import argparse
+import contextlib
+import io
 import keyword
 import logging
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -35,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     logging.basicConfig(format="%(levelname)s: %(message)s")
     logging.getLogger("edge").setLevel(logging.INFO)
+    _prepare_process()
     try:
         args = _parser(words[0] if words else None).parse_args(words or ["--help"])
         return int(args.run(args) or 0)
@@ -52,6 +56,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def _prepare_process() -> None:
+    """A terminal that lacks × or ° still gets the rest, and a polite kill unwinds as Ctrl-C does."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with contextlib.suppress(ValueError):  # only the main thread may
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:

@@ -9,8 +9,9 @@ from edge.road.fused.passages import LINE, Passage
 from edge.road.strip import Strip
 from edge.site import Ground
 
-# The speed at the line is taken from the fixes this near to the crossing.
-SPEED_WINDOW_MS = 1500
+# The speed at the line is taken from the fixes this near to its arrival, or else the nearest few.
+SPEED_WINDOW_MS = 1000
+LEAST_FIXES = 4
 # How well the detector places a near end, however neatly a few fixes happen to line up.
 ROW_SIGMA = ONE // 4
 # Its errors drift together as the view of a vehicle turns, which no residual shows. In thousandths.
@@ -36,13 +37,15 @@ class Ruler:
 
     def speed(self, passage: Passage) -> tuple[int, int]:
         """Millimetres a second and their standard error, by least squares. Far rows are coarse, and count less."""
-        fixes = [fix for fix in passage.fixes if abs(fix.time_ms - passage.near_end_ms) <= SPEED_WINDOW_MS]
-        fixes = fixes if len(fixes) >= 2 else list(passage.fixes)
+        arrival_ms = passage.arrival_ms
+        fixes = [fix for fix in passage.fixes if abs(fix.time_ms - arrival_ms) <= SPEED_WINDOW_MS]
+        if len(fixes) < LEAST_FIXES:
+            fixes = sorted(passage.fixes, key=lambda fix: abs(fix.time_ms - arrival_ms))[:LEAST_FIXES]
         at_line = self._step_mm(LINE)
         points = [
             (
                 1 + (fix.certainty * at_line // self._step_mm(fix.row)) ** 2,
-                (fix.time_ms + fix.until_ms) // 2 - passage.near_end_ms,
+                (fix.time_ms + fix.until_ms) // 2 - arrival_ms,
                 self._place_mm(fix.row),
             )
             for fix in fixes

@@ -41,9 +41,9 @@ class Outlook:
         return self.sight.can_see and not self._moved.raised
 
     def believes(self, lane: int, passage: Passage) -> bool:
-        """Traffic against a lane means nothing while the lanes may lie elsewhere."""
+        """Nothing counts while blind, nor traffic against a lane while the lanes may lie elsewhere."""
         astray = self._moved.raised or (self._steadier is not None and self._steadier.lost)
-        return not astray or passage.heading == self._headings[lane]
+        return self.sight.can_see and (not astray or passage.heading == self._headings[lane])
 
     def look(self, frame: Frame) -> list[Incident]:
         incidents = [blind] if (blind := self.sight.look(frame)) else []

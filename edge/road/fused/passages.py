@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import mul
 
 from edge.observations import VehicleClass
 from edge.road.fused.layout import CLASSES, ONE, SHAPE
@@ -35,6 +36,7 @@ class Passage:
     evidence: int
     offset: int
     footprint: int
+    tallness: int
     size_class: VehicleClass
     near_end_ms: int  # when the near end crossed
 
@@ -79,24 +81,31 @@ def judge(track: Track) -> Passage | None:
     # The better half, because a pole or a lorry may hide a real vehicle for the rest.
     better = sorted(fix.certainty for fix in around)[len(around) // 2 :]
     evidence = sum(better) // len(better) * min(abs(travel), FULL_TRAVEL) // FULL_TRAVEL
-    weights = [fix.certainty * fix.certainty * (WINDOW + ONE - abs(fix.row - LINE)) for fix in near]
-
-    def mean(values: Sequence[int]) -> int:
-        return sum(weight * value for weight, value in zip(weights, values, strict=True)) // sum(weights)
-
-    votes = [mean(odds) for odds in zip(*(fix.seen.votes for fix in near), strict=True)]
-    offset, footprint = mean([fix.seen.offset for fix in near]), mean([fix.seen.footprint for fix in near])
-    size_class = CLASSES[votes.index(max(votes))]
+    weights = _weights(near, LINE)
+    votes = [_mean(odds, weights) for odds in zip(*(fix.seen.votes for fix in near), strict=True)]
+    footprints = [fix.seen.footprint for fix in near]
+    # Rows are finer nearer the camera, so the footprint that matters is the one as the far end crosses.
+    footprint = _mean(footprints, _weights(near, LINE + min(_mean(footprints, weights), WINDOW)))
     return Passage(
-        track,
-        heading,
-        near,
-        evidence,
-        offset,
-        max(footprint, ONE),
-        size_class,
-        _time_at(track.fixes, LINE, heading),
+        track=track,
+        heading=heading,
+        fixes=near,
+        evidence=evidence,
+        offset=_mean([fix.seen.offset for fix in near], weights),
+        footprint=max(footprint, ONE),
+        tallness=_mean([fix.seen.tallness for fix in near], weights),
+        size_class=CLASSES[votes.index(max(votes))],
+        near_end_ms=_time_at(track.fixes, LINE, heading),
     )
+
+
+def _weights(fixes: Sequence[Fix], row: int) -> list[int]:
+    """Fixes count by their certainty and their nearness to a row."""
+    return [fix.certainty * fix.certainty * max(WINDOW - abs(fix.row - row), ONE) for fix in fixes]
+
+
+def _mean(values: Sequence[int], weights: Sequence[int]) -> int:
+    return sum(map(mul, values, weights)) // sum(weights)
 
 
 def _unseen(fixes: Sequence[Fix]) -> int:

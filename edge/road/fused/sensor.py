@@ -15,7 +15,7 @@ from edge.road.fused.layout import ONE, SHAPE
 from edge.road.fused.outlook import Outlook
 from edge.road.fused.passages import Passage
 from edge.road.fused.tally import Tally
-from edge.road.fused.twins import WAIT_MS, Twins
+from edge.road.fused.twins import DOUBTFUL_WAIT_MS, Twins
 from edge.road.strip import lay_strip
 from edge.site import Site
 
@@ -81,7 +81,7 @@ class FusedSensor:
     def finish(self) -> list[Observation]:
         for index, lane in enumerate(self._lanes):
             self._report(index, lane.finish())
-        observed = [*self._count(self._time_ms + WAIT_MS), *self._tally.presences()]
+        observed = [*self._count(self._time_ms + DOUBTFUL_WAIT_MS), *self._tally.presences()]
         return observed + [incident for incidents in self._incidents for incident in incidents.finish()]
 
     def in_view(self) -> list[Sighting]:

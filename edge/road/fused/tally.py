@@ -26,14 +26,13 @@ class Tally:
     def count(self, report: Report, lane: int) -> Vehicle:
         self.on_the_line.append((report, lane))
         passage, ruler = report.passage, self._rulers[report.lane]
-        wrong_way = (passage.heading > 0) != self._lanes[report.lane].strip.downwards
         measures = _measures(ruler, passage) if ruler else (None, None, None)
         return Vehicle(
             max(passage.arrival_ms, 0) * NS_PER_MS,
             self._lanes[lane].name,
             passage.size_class,
             *measures,
-            wrong_way,
+            report.wrong_way,
         )
 
     def presences(self) -> list[Presence]:

@@ -15,7 +15,7 @@ from edge.road.fused.layout import ONE, SHAPE
 # Times here are milliseconds; rows and certainties are in units of 1/ONE.
 # A detection may lie this far from where its track should be, plus a share of the way travelled.
 GATE = 5 * ONE // 2
-GATE_SHARE = 100
+GATE_SHARE = 140
 STARTING_CERTAINTY = ONE // 4
 # A track is believed once it has moved this far with this much certainty in all.
 CREDIBLE_TRAVEL = 3 * ONE

@@ -1,4 +1,4 @@
-"""A vehicle astride two lanes is seen in both. This makes one count of it, in the lane that has its wheels."""
+"""Makes one count of a vehicle that is reported twice: astride two lanes, or by its own shadow or load."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -10,27 +10,35 @@ from edge.road.fused.layout import ONE, SHAPE
 from edge.road.fused.passages import LINE, Passage
 from edge.road.strip import Strip
 
-# How long a passage waits for its twin.
+# How long a passage waits for its twin, and a doubtful one for what may explain it.
 WAIT_MS = 400
+DOUBTFUL_WAIT_MS = 900
 # Offsets are in lanes. Nearer than this side by side, two reports are one vehicle; by how many have two wheels.
 SIDE_BY_SIDE = (ONE * 55 // 100, ONE * 40 // 100, ONE * 25 // 100)
 # The same along the road, in rows and as a share of the shorter vehicle's length.
 NOSE_TO_TAIL = 2 * ONE
 NOSE_TO_TAIL_SHARE = ONE * 70 // 100
+# A vehicle's shadow, roof and load travel with it, up to this far aside. A report there needs more evidence.
+OVERSHADOWED_ASIDE = ONE * 150 // 100
+OVERSHADOWED_ROWS = 3 * ONE
+BEYOND_DOUBT = ONE * 75 // 100
 # Past this a vehicle's wheels are off the lane. If no drawn lane lies there, it is not ours to count.
 OFF_THE_LANE = ONE * 62 // 100
 # Going against the lane is rare, and a neighbour's oncoming traffic is not.
-WRONG_WAY_EVIDENCE = ONE * 70 // 100
 WRONG_WAY_OFFSET = ONE * 45 // 100
 REMEMBERED = 3
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Report:
     lane: int  # whose strip it was seen in
     passage: Passage
+    wrong_way: bool
     due_ms: int
-    merit: int
+
+    @property
+    def merit(self) -> int:
+        return self.passage.evidence - abs(self.passage.offset) - ONE * self.wrong_way
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,11 +64,12 @@ class Twins:
 
     def add(self, lane: int, passage: Passage, time_ms: int) -> None:
         wrong_way = passage.heading != self._headings[lane]
-        if passage.evidence < (WRONG_WAY_EVIDENCE if wrong_way else self._least_evidence):
+        if wrong_way and (passage.evidence < BEYOND_DOUBT or abs(passage.offset) > WRONG_WAY_OFFSET):
             return
-        if abs(passage.offset) <= (WRONG_WAY_OFFSET if wrong_way else ONE):
-            merit = passage.evidence - abs(passage.offset) - ONE * wrong_way
-            self.waiting.append(Report(lane, passage, time_ms + WAIT_MS, merit))
+        if passage.evidence >= self._least_evidence:
+            wait_ms = DOUBTFUL_WAIT_MS if wrong_way or passage.evidence < BEYOND_DOUBT else WAIT_MS
+            self.waiting.append(Report(lane, passage, wrong_way, time_ms + wait_ms))
+            self.waiting.sort(key=lambda report: report.due_ms)
 
     def settle(self, time_ms: int) -> list[tuple[Report, int]]:
         """The reports that have waited long enough and stand for a new vehicle, each with its lane."""
@@ -68,26 +77,39 @@ class Twins:
         while self.waiting and self.waiting[0].due_ms <= time_ms:
             first = self.waiting[0]
             twins = [other for other in self.waiting if other is first or self._are_one(first, other)]
-            self.waiting = [other for other in self.waiting if not any(other is twin for twin in twins)]
+            self.waiting = [other for other in self.waiting if other not in twins]
             best = max(twins, key=lambda report: report.merit)
-            earlier = [old for lane in self._neighbours[best.lane] for old in self._counted[lane]]
-            if (
-                not any(self._are_one(best, old) for old in earlier)
-                and (lane := self._lane_of(best)) is not None
-            ):
+            if self._is_new(best) and (lane := self._lane_of(best)) is not None:
                 self._counted[best.lane].append(best)
                 counted.append((best, lane))
         return counted
 
+    def _is_new(self, report: Report) -> bool:
+        earlier = [old for lane in self._neighbours[report.lane] for old in self._counted[lane]]
+        if any(self._are_one(report, old) for old in earlier):
+            return False
+        doubtful = report.wrong_way or report.passage.evidence < BEYOND_DOUBT
+        return not (doubtful and any(self._overshadows(other, report) for other in earlier + self.waiting))
+
     def _are_one(self, one: Report, other: Report) -> bool:
+        a, b = one.passage, other.passage
+        reach = max(NOSE_TO_TAIL, min(a.footprint, b.footprint) * NOSE_TO_TAIL_SHARE // ONE)
+        aside = SIDE_BY_SIDE[(a.size_class == "two_wheeler") + (b.size_class == "two_wheeler")]
+        return self._travels_with(one, other, aside, -reach, reach)
+
+    def _overshadows(self, one: Report, other: Report) -> bool:
+        if one.merit <= other.merit or one.passage.size_class == "two_wheeler":
+            return False
+        return self._travels_with(one, other, OVERSHADOWED_ASIDE, -OVERSHADOWED_ROWS, one.passage.tallness)
+
+    def _travels_with(self, one: Report, other: Report, aside: int, least_rows: int, most_rows: int) -> bool:
+        """Whether, as `other` crossed its line, `one` was beside it and within so many rows lower in the picture."""
         near, a, b = self._neighbours[one.lane].get(other.lane), one.passage, other.passage
         if near is None or a.heading != b.heading * near.rows_agree:
             return False
-        aside = abs(near.offset + b.offset * near.scale // ONE - a.offset)
-        if aside >= SIDE_BY_SIDE[(a.size_class == "two_wheeler") + (b.size_class == "two_wheeler")]:
+        if abs(near.offset + b.offset * near.scale // ONE - a.offset) >= aside:
             return False
-        reach = max(NOSE_TO_TAIL, min(a.footprint, b.footprint) * NOSE_TO_TAIL_SHARE // ONE)
-        early, late = sorted((a.time_at(near.row - reach), a.time_at(near.row + reach)))
+        early, late = sorted((a.time_at(near.row + least_rows), a.time_at(near.row + most_rows)))
         return early <= b.near_end_ms <= late
 
     def _lane_of(self, report: Report) -> int | None:

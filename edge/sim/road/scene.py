@@ -27,6 +27,8 @@ REACH_M = 130
 # A vehicle this far off its lane's middle belongs to either lane.
 STRADDLING_LANES = 0.3
 TREE_SWAY_PX = 3
+# The share of the light that gets through a bag over the lens.
+COVER_LIGHT = 0.05
 GRASS_TINT, SKY_TINT = (0.7, 1.1, 0.9), (1.08, 1.0, 0.93)
 
 
@@ -82,6 +84,8 @@ class RoadScene:
                 shot = self._expose(stage, cast, about, time_s)
                 for tree in trees:
                     tree.draw(shot.light, time_s, TREE_SWAY_PX)
+                if self.upsets.mishap(time_s) == "covered":
+                    shot.light[:] = stage.road_light * COVER_LIGHT
                 gain = self.film.road_level / stage.road_light * self.upsets.gain(time_s)
                 luma = self.film.develop(shot.light, gain, self.upsets.shift(time_s, self.lens.size), chance)
                 rain_on(luma, self.upsets.raindrops, chance)
@@ -124,7 +128,7 @@ class RoadScene:
         corners = body.mesh.solid.reshape(-1, 3)
         fronts = journey.heading * eye_y * corners[:, 2] / eye_z + body.length_m - corners[:, 1]
         first_s, last_s = journey.time_at(float(fronts.min())), journey.time_at(float(fronts.max()))
-        speed_kmh = 3.6 * body.length_m / (journey.time_at(body.length_m) - journey.time_at(0))
+        speed_kmh = 3.6 * 0.5 / (journey.time_at(0.5) - journey.time_at(0))
         x = journey.x_at(0)
         lanes = tuple(
             str(number)

@@ -13,6 +13,7 @@ from edge.sim.road.chance import Chance, Layer, layer
 CLOUD_SIZE_M = 25
 CLOUD_SPEED_MS = 8
 EXPOSURE_STEP_EVERY_S = 13
+DAZZLE = 60
 # A knock turns the camera by this share of its picture.
 KNOCK = (0.22, -0.16)
 
@@ -48,7 +49,7 @@ class Upsets:
 
     def gain(self, time_s: float) -> float:
         step = self.exposure_step if time_s // EXPOSURE_STEP_EVERY_S % 2 else 1
-        return step * {"covered": 0.0005, "dazzled": 60}.get(self.mishap(time_s) or "", 1)
+        return step * (DAZZLE if self.mishap(time_s) == "dazzled" else 1)
 
 
 def cloud_shadows(across: Layer, along: Layer, time_s: float, seed: int) -> Layer:
