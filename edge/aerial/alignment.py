@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from edge.aerial.view import project
+from edge.aerial.view import inverse, project
 from edge.frame import Picture
 from edge.geometry import Floats
 
@@ -16,6 +16,8 @@ FEWEST_FOR_PROJECTIVE = 30
 ON_PLANE_PX = 1.0
 # A match further than this from the fitted plane is on a vehicle or a roof.
 RELIEF_PX = 3.0
+LEAST_CORRELATION = 0.55
+PATCH_PX = 13
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +31,9 @@ class Alignment:
 def align(reference: Picture, corners: Floats, grey: Picture, guess: Floats) -> Alignment | None:
     """Match a grey picture to the reference, starting from a guess that is right to some 15 pixels."""
     size = grey.shape[::-1]
-    guessed = cv2.warpPerspective(grey, guess, size, borderMode=cv2.BORDER_REPLICATE)
-    guessed = cv2.convertScaleAbs(guessed, alpha=cv2.mean(reference)[0] / max(cv2.mean(guessed)[0], 1))
+    warped = cv2.warpPerspective(grey, guess, size, borderMode=cv2.BORDER_REPLICATE)
+    gain = cv2.mean(reference)[0] / max(cv2.mean(warped)[0], 1)
+    guessed = np.asarray(cv2.convertScaleAbs(warped, alpha=gain), np.uint8)
 
     # The coarse levels of a pyramid reach far but are led astray by traffic, so they only give a start.
     some = corners[:: max(1, len(corners) // 80)]
@@ -39,17 +42,21 @@ def align(reference: Picture, corners: Floats, grey: Picture, guess: Floats) -> 
     if rough is None:
         return None
     found, usable = _follow(reference, guessed, corners, project(rough, corners), levels=0)
-    seen = project(np.asarray(np.linalg.inv(guess), float), found)
+    seen = project(inverse(guess), found)
     usable &= ((seen >= 0) & (seen < size)).all(axis=1)
     matrix = _robust_map(seen[usable], corners[usable])
     if matrix is None:
         return None
     misfit = corners - project(matrix, seen)
     error = np.where(usable, np.hypot(*misfit.T), np.inf)
-    on_plane = int((error < ON_PLANE_PX).sum())
-    if on_plane < max(FEWEST_MATCHES, len(corners) / 8):
+    on_plane = error < ON_PLANE_PX
+    if on_plane.sum() < max(FEWEST_MATCHES, len(corners) / 8):
         return None
-    return Alignment(matrix, misfit, error < RELIEF_PX, on_plane)
+    # In a blank or foreign picture no corner finds a reason to move, which looks like agreement.
+    known, matched = _patches(reference, corners[on_plane]), _patches(guessed, found[on_plane])
+    if np.median((known * matched).sum(axis=1)) < LEAST_CORRELATION:
+        return None
+    return Alignment(matrix, misfit, error < RELIEF_PX, int(on_plane.sum()))
 
 
 def recognise(reference: Picture, grey: Picture) -> Floats | None:
@@ -82,6 +89,15 @@ def _follow(
     tracked = status.ravel().astype(bool)
     difference = np.where(tracked, difference.ravel(), 255)
     return found.reshape(-1, 2).astype(float), tracked & (difference < 3 * np.median(difference) + 2)
+
+
+def _patches(grey: Picture, places: Floats) -> NDArray[np.float32]:
+    """The pixels round each place, as a row with mean zero and length one."""
+    windows = np.lib.stride_tricks.sliding_window_view(grey, (PATCH_PX, PATCH_PX))
+    across, down = (places.round().astype(int) - PATCH_PX // 2).clip(0, np.subtract(windows.shape[1::-1], 1)).T
+    rows = windows[down, across].reshape(len(places), -1).astype(np.float32)
+    rows -= rows.mean(axis=1, keepdims=True)
+    return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1), np.float32)
 
 
 def _robust_map(sources: Floats, targets: Floats) -> Floats | None:

@@ -13,6 +13,10 @@ from edge.geometry import Floats
 
 # A vehicle is looked at on a grid of its own, lengthwise along x, with cells of this size.
 CELL_M = 0.2
+# From a microcar to an articulated bus, with room for a strip of shadow.
+LENGTH_M, WIDTH_M = (2.4, 20.0), (1.1, 3.6)
+# A cab and its trailer keep closer together than this; two vehicles on the move do not.
+COUPLING_M = 0.9
 
 _CORNERS = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]]) / 2
 
@@ -31,18 +35,19 @@ class Box:
     def offset_m(self, point: complex) -> complex:
         return (point - self.centre) / self.axis
 
-    def holds(self, point: complex, margin_m: float = 0.0) -> bool:
-        offset = self.offset_m(point)
-        return (
-            abs(offset.real) < self.length_m / 2 + margin_m and abs(offset.imag) < self.width_m / 2 + margin_m
-        )
+    def is_coupled_to(self, other: "Box") -> bool:
+        """Whether the two lie on each other, or in line with hardly a gap."""
+        small, large = (self, other) if self.length_m < other.length_m else (other, self)
+        offset = large.offset_m(small.centre)
+        gap_m = abs(offset.real) - (small.length_m + large.length_m) / 2
+        return gap_m < COUPLING_M and abs(offset.imag) < large.width_m / 2
 
     def corners(self, margin_m: float = 0.0) -> Floats:
         sides = _CORNERS * (self.length_m + 2 * margin_m, self.width_m + 2 * margin_m)
         return as_points(self.centre + self.axis * as_complex(sides))
 
     def erase(self, mask: Picture, margin_m: float) -> None:
-        cv2.fillConvexPoly(mask, (self.corners(margin_m) * 16).astype(np.int32), (0,), shift=4)
+        cv2.fillConvexPoly(mask, (self.corners(margin_m) * 16).astype(np.int32), (0, 0, 0, 0), shift=4)
 
     def cut(self, picture: Picture, columns: int, rows: int) -> Picture:
         """The picture on the vehicle's own grid, centred on the vehicle; zero beyond the picture."""

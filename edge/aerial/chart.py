@@ -26,7 +26,7 @@ _COLOURS = cv2.applyColorMap(np.linspace(235, 25, 256).astype(np.uint8), cv2.COL
 
 
 class Chart:
-    """Paths wait in a temporary file, because the chart's extent and scale of speed are known only at the end."""
+    """Paths wait in a temporary file, for the extent and the scale of speed are known only at the end."""
 
     def __init__(self, site: Site, survey: Survey) -> None:
         self._site = site

@@ -22,12 +22,14 @@ GREY_SATURATION = 40
 def find_corners(picture: Picture, grey: Picture, earlier: Picture | None = None) -> Floats:
     """Corners spread over the picture: by choice grey ones, that were there in an aligned earlier picture."""
     height, width = grey.shape
-    bordered = cv2.copyMakeBorder(picture, *[SUSAN_RADIUS_PX] * 4, cv2.BORDER_REPLICATE)
+    bordered = np.pad(
+        picture[..., :3].transpose(2, 0, 1), [(0, 0), *[(SUSAN_RADIUS_PX, SUSAN_RADIUS_PX)] * 2], "edge"
+    )
     areas = np.empty_like(grey)
-    aerial.susan(np.stack(cv2.split(bordered)[:3]), ALIKE_LEVELS, areas)
+    aerial.susan(np.ascontiguousarray(bordered), ALIKE_LEVELS, areas)
 
     # SUSAN also answers all along a thin line, where nothing fixes a match lengthwise.
-    firmness = cv2.cornerMinEigenVal(grey, 5) * (areas < CORNER_AREA)
+    firmness = np.asarray(cv2.cornerMinEigenVal(grey, 5), np.float32) * (areas < CORNER_AREA)
     saturation = cv2.extractChannel(cv2.cvtColor(cv2.blur(picture, (9, 9)), cv2.COLOR_BGR2HSV), 1)
     firmness[saturation > GREY_SATURATION] /= 8
     if earlier is not None:
@@ -37,8 +39,8 @@ def find_corners(picture: Picture, grey: Picture, earlier: Picture | None = None
     side = max(8, round((height * width / SQUARES) ** 0.5))
     inner = firmness[MARGIN_PX:-MARGIN_PX, MARGIN_PX:-MARGIN_PX]
     inner = np.pad(inner, [(0, -length % side) for length in inner.shape])
-    squares = inner.reshape(inner.shape[0] // side, side, -1, side).swapaxes(1, 2)
-    squares = squares.reshape(*squares.shape[:2], -1)
+    blocks = inner.reshape(inner.shape[0] // side, side, -1, side).swapaxes(1, 2)
+    squares = blocks.reshape(*blocks.shape[:2], -1)
     rows, columns = np.nonzero(squares.max(axis=2) > 0)
     down, across = np.divmod(squares.argmax(axis=2)[rows, columns], side)
-    return np.column_stack([columns * side + across, rows * side + down]).astype(float) + MARGIN_PX
+    return np.asarray(np.column_stack([columns * side + across, rows * side + down]) + MARGIN_PX, float)

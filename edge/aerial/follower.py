@@ -24,9 +24,14 @@ TURN_STEP = math.radians(9)
 NO_MATCH_COST = 0.66
 SOFTNESS = 0.035
 MATCHES_KEPT = 3
-# Over how long the velocity, the colours and the outline are averaged.
-VELOCITY_S, COLOUR_S, SHAPE_S = 0.25, 0.6, 0.8
+# Over how long the velocity and the colours are averaged.
+VELOCITY_S, COLOUR_S = 0.25, 0.6
 STANDING_M_S = 0.7
+# The outline is learnt while it is covered by this much, and by this share of what was usual over COVER_M.
+LEAST_COVER, USUAL_COVER, COVER_M = 0.45, 0.85, 8.0
+# The middle of a body is about this share of its length ahead of the point that it turns on.
+SWING_SHARE = 0.15
+STRAIGHTEN_M = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +51,8 @@ class Follower:
         self.travel_m = 0j
         self.likeness = Likeness(1, 1, 1)
         self._turn_rate = 0.0
+        self._elapsed_s = 0.0
+        self._usual_cover = 0.6
 
     def twin(self) -> "Follower":
         return copy.deepcopy(self)
@@ -65,8 +72,7 @@ class Follower:
         matches = []
         for turn, penalty in self._turns(elapsed_s):
             box = self.expected(still.time_s, turn)
-            centred = box.moved(-self.look.template_shift_m)
-            costs = self.look.costs(still, centred, along, across, NO_MATCH_COST) + surprise
+            costs = self.look.costs(still, box, along, across, NO_MATCH_COST) + surprise
             for cost, shift in _hollows(costs):
                 found = box.moved((shift - complex(along, across)) * CELL_M)
                 velocity = (found.centre - self.box.centre) / abs(box.axis) / elapsed_s
@@ -92,29 +98,37 @@ class Follower:
         self.velocity += gain * (moved_m / elapsed_s - self.velocity)
         self._turn_rate += gain * (0.8 * turn / elapsed_s - self._turn_rate)
         self.travel_m += moved_m
-        # Wheels do not slide, so a vehicle that seems to is lying a little askew.
-        askew = moved_m.imag * math.copysign(1, moved_m.real) / (abs(moved_m.real) * 2 + 3)
-        moving = abs(self.velocity) > STANDING_M_S
-        self.box = match.box.moved(0, cmath.rect(1, askew * moving))
+        # Wheels do not slide. Beyond the swing of a turn, a vehicle that seems to is lying askew in its box.
+        slide_m = moved_m.imag - SWING_SHARE * self.box.length_m * turn * math.copysign(1, self.velocity.real)
+        askew = slide_m * math.copysign(1, moved_m.real) / (abs(moved_m.real) + STRAIGHTEN_M)
+        askew *= abs(self.velocity) > STANDING_M_S
+        self.box = match.box.moved(0, cmath.rect(1, askew))
+        self.velocity *= cmath.rect(1, -askew)
+        self.look.turn(askew)
         self.seen_s, self.likeness = still.time_s, likeness
         self._elapsed_s = elapsed_s
 
-    def learn(self, still: Still) -> None:
+    def learn(self, still: Still, *, outline: bool = True) -> None:
         """Update the look from the still just advanced to. Standing, it could only drift."""
         moving = abs(self.velocity) > STANDING_M_S
         if not moving and self.likeness.correlation > 0.9:
             return
         colour_gain = _gain(self._elapsed_s, COLOUR_S if moving else 10 * COLOUR_S)
-        shape_gain = max(_gain(self._elapsed_s, SHAPE_S), 1 / (self.steps + 1))
-        plain = moving and self.likeness.covered > 0.5
-        self.box = self.look.learn(still, self.box, colour_gain, shape_gain if plain else 0)
+        # Partly hidden, it shows less than usual, which says nothing about its size.
+        covered, driven_m = (
+            self.likeness.covered,
+            min(abs(self.velocity * self._elapsed_s), self.box.length_m),
+        )
+        plain = outline and moving and covered > max(LEAST_COVER, USUAL_COVER * self._usual_cover)
+        self._usual_cover += _gain(driven_m, COVER_M) * (covered - self._usual_cover)
+        self.box = self.look.learn(still, self.box, colour_gain, driven_m * plain)
 
     def _spread_m(self, elapsed_s: float) -> tuple[float, float]:
         """Standard deviations of the expected place, along the vehicle and across it."""
         if not self.steps:
             return TOP_SPEED_M_S * elapsed_s / 1.5, 0.3 + 1.4 * elapsed_s
         distance_m = abs(self.velocity) * elapsed_s
-        along_m = 0.25 + USUAL_ACCELERATION_M_S2 * elapsed_s * min(elapsed_s, 0.7) + 0.05 * distance_m
+        along_m = 0.15 + USUAL_ACCELERATION_M_S2 * elapsed_s * min(elapsed_s, 0.7) + 0.05 * distance_m
         return along_m, 0.2 + 0.06 * distance_m
 
     def _turns(self, elapsed_s: float) -> list[tuple[float, float]]:
@@ -129,8 +143,8 @@ class Follower:
         return [(expected + n * step, 0.1 * SOFTNESS * n * n) for n in range(-count, count + 1)]
 
 
-def _gain(elapsed_s: float, memory_s: float) -> float:
-    return 1 - math.exp(-abs(elapsed_s) / memory_s)
+def _gain(elapsed: float, memory: float) -> float:
+    return 1 - math.exp(-abs(elapsed) / memory)
 
 
 def _surprise(reach: int, spread_m: float) -> NDArray[np.float32]:

@@ -12,10 +12,9 @@ STANDING_M_S = 1.5
 # Next to an occlusion only part of a vehicle shows, so its motion is read this far back.
 CLEAR_M = 3.0
 COLOUR_LEVELS = 70.0
-# A cab and its trailer keep closer together than this; two vehicles on the move do not.
-COUPLING_M = 0.9
 # A path that is a guess for longer than this is flagged.
 DOUBTFUL_GAP_S = 3.0
+REVIEW_EVERY_S = 2.0
 
 
 class Joiner:
@@ -24,10 +23,14 @@ class Joiner:
     def __init__(self, patience_s: float) -> None:
         self._patience_s = patience_s
         self._held: list[Trail] = []
+        self._due_s = 0.0
 
     def add(self, ended: Sequence[Trail], running: Sequence[Trail], now_s: float) -> list[Trail]:
         """Take trails that have ended, and return those that are now whole."""
         self._held = sorted([*self._held, *ended], key=lambda trail: trail.end_s)
+        if now_s < self._due_s:
+            return []
+        self._due_s = now_s + REVIEW_EVERY_S
         whole = []
         for trail in list(self._held):
             if now_s - trail.end_s < self._patience_s:
@@ -60,17 +63,14 @@ def _host_of(trail: Trail, others: Sequence[Trail]) -> Trail | None:
 
 def _coincide(trail: Trail, other: Trail) -> bool:
     """Whether, for most of the time that they share, the two lie on each other or are coupled."""
+    middle_s = (max(trail.start_s, other.start_s) + min(trail.end_s, other.end_s)) / 2
+    here, there = trail.at(middle_s).first, other.at(middle_s).first
+    if abs(here.offset_m(there.centre)) > here.length_m + there.length_m + 10:
+        return False
     theirs = {fix.index: fix for fix in other.fixes if trail.start_s <= fix.time_s <= trail.end_s}
     pairs = [(fix, theirs[fix.index]) for fix in trail.fixes if fix.index in theirs]
     moving = [pair for pair in pairs if min(fix.speed_m_s for fix in pair) > STANDING_M_S] or pairs
-    return sum(_touch(*pair) for pair in moving) > 0.7 * len(moving)
-
-
-def _touch(fix: Fix, other: Fix) -> bool:
-    small, large = sorted((fix.box, other.box), key=lambda box: box.length_m)
-    offset = large.offset_m(small.centre)
-    in_line = abs(offset.imag) < large.width_m / 2
-    return in_line and abs(offset.real) < (small.length_m + large.length_m) / 2 + COUPLING_M
+    return sum(fix.box.is_coupled_to(other.box) for fix, other in moving) > 0.7 * len(moving)
 
 
 def _misfit(earlier: Trail, later: Trail) -> float:
@@ -85,7 +85,9 @@ def _misfit(earlier: Trail, later: Trail) -> float:
     driving_s = min(gap_s, LONGEST_GAP_S)
     error = moved_m - (before + after) / 2 * (gap_s if gap_s <= LONGEST_GAP_S else 2.0)
     error *= abs(last.first.axis) / last.first.axis
-    along = error.real / (2.5 + 0.15 * abs(moved_m) + 0.3 * driving_s**2)
+    along = error.real / (
+        1 + 0.35 * max(last.box.length_m, first.box.length_m) + 0.15 * abs(moved_m) + 0.3 * min(gap_s, 4) ** 2
+    )
     across = error.imag / (1.2 + 0.06 * abs(moved_m))
     change = abs(after - before) / (3 + 2.5 * driving_s)
     colour = math.dist(earlier.colour, later.colour) / COLOUR_LEVELS / 3

@@ -5,34 +5,47 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from edge.aerial.follower import TOP_SPEED_M_S
 from edge.aerial.trail import Trail
 
 # Movement is judged in steps of about this long, whatever the frame rate.
 STRIDE_S = 0.4
 FEWEST_FIXES = 3
 LEAST_TRAVEL_M = 5.0
+# What comes from nowhere and goes nowhere within this time is a trick of a repeating pattern.
+GLIMPSE_S = 3.0
 # Roofs and treetops creep over the ground as an aircraft passes; no faster than this.
 LEAST_TOP_SPEED_M_S = 2.0
 # Equation 23 of the paper: squared changes of velocity over the products of successive speeds.
-MOST_ROUGHNESS = 0.25
-# The smallest car, seen from above; cycles and people are smaller.
-LEAST_AREA_M2 = 4.0
+MOST_ROUGHNESS = 0.2
+STEPS_A_JOLT, MOST_JOLTS = 6, 4
+# How much ground the smallest car changes; cycles and people change less.
+LEAST_AREA_M2 = 2.3
 # On a road, a vehicle's surroundings are background. Among roofs that shift, they are not.
-MOST_CLUTTER = 0.3
+MOST_CLUTTER = 0.35
 
 
 def is_vehicle(trail: Trail) -> bool:
     if len(trail.fixes) < FEWEST_FIXES:
         return False
-    area_m2 = median(fix.box.length_m * fix.box.width_m for fix in trail.clear_fixes() or trail.fixes)
+    if {"appeared", "vanished"} <= trail.doubts and trail.end_s - trail.start_s < GLIMPSE_S:
+        return False
+    area_m2 = median(
+        fix.box.length_m * fix.box.width_m * fix.covered for fix in trail.clear_fixes() or trail.fixes
+    )
     steps_m, steps_s = _steps(trail)
     velocities = steps_m / steps_s
     speeds = np.abs(velocities)
-    roughness = np.sum(np.abs(np.diff(velocities)) ** 2) / (np.sum(speeds[1:] * speeds[:-1]) + 1e-9)
+    # A long path is forgiven a few jolts, where its pieces were joined or its outline was corrected.
+    jolts = np.sort(np.abs(np.diff(velocities)) ** 2)
+    roughness = jolts[: len(jolts) - min(len(jolts) // STEPS_A_JOLT, MOST_JOLTS)].sum() / (
+        np.sum(speeds[1:] * speeds[:-1]) + 1e-9
+    )
     return bool(
         area_m2 >= LEAST_AREA_M2
         and np.abs(np.cumsum(steps_m)).max() >= LEAST_TRAVEL_M
         and np.sort(speeds)[-min(3, len(speeds))] >= LEAST_TOP_SPEED_M_S
+        and np.median(speeds) <= TOP_SPEED_M_S
         and roughness <= MOST_ROUGHNESS
         and median(fix.clutter for fix in trail.fixes) <= MOST_CLUTTER
     )

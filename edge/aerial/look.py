@@ -1,29 +1,28 @@
-"""What one vehicle looks like: the pixels that have moved together, averaged on the vehicle's own grid.
+"""What one vehicle looks like, averaged on its own grid, and how well that fits a place in a still."""
 
-This is the cluster in space and time. A neighbour that touches the vehicle for a while slides past on
-this grid and averages away, and a roof that matches the road for a while is filled in.
-"""
-
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from edge.aerial.box import CELL_M, Box
-from edge.aerial.regions import LENGTH_M, WIDTH_M
+from edge.aerial.outline import BODY, MARGIN, SKIN, Grid, Outline
 from edge.aerial.still import CHANGE, CHANGED, Still
 from edge.frame import Picture
 from edge.kernels import aerial
 
-# The grid reaches this many cells beyond the body, to see whether it goes on.
-MARGIN = 6
 # No byte of a pixel counts for more than this in a match, so that a pole or a branch cannot spoil it.
 CAP = 2 * CHANGED
-# A row or column of cells is part of the body when it is covered by this share of the fullest one.
-BODY_SHARE = 0.45
-# A windscreen may match the road, but a longer gap than this lies between two vehicles.
-GLASS_CELLS = 4
+# Cells that show the ground, or what hides the vehicle, are learnt at this share of the pace.
+GROUND_SHARE = 0.25
+# The first sight of an outline is worth as much as driving this far.
+FIRST_SIGHT_M = 1.5
+# Turning blurs the grid, so small angles are saved up.
+LEAST_TURN = math.radians(2)
+# The kernel reads rows in whole vectors of this many cells.
+VECTOR_CELLS = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,110 +34,103 @@ class Likeness:
 
 class Look:
     def __init__(self, still: Still, box: Box) -> None:
-        self._columns, self._rows = (max(3, round(side / CELL_M)) for side in (box.length_m, box.width_m))
-        self._colours = self._cut(still.picture, box).astype(np.float32)
-        self._cover = self._cover_in(still, box)
+        columns, rows = (round(side / CELL_M) + 2 * MARGIN for side in (box.length_m, box.width_m))
+        colours = box.cut(still.picture, columns, rows)
+        self._colours = colours.astype(np.float32)
+        self._askew = 0.0
+        self.outline = Outline(rows, columns)
+        self.outline.weigh(still, box, colours, FIRST_SIGHT_M)
         self._prepare()
 
     @property
     def colour(self) -> tuple[float, ...]:
-        return tuple(cv2.mean(self._colours[MARGIN:-MARGIN, MARGIN:-MARGIN])[:3])
+        return tuple(cv2.mean(self._colours[BODY])[:3])
 
-    @property
-    def clutter(self) -> float:
-        """The share of the ground round the body that has changed too."""
-        near = self._cover[2:-2, 2:-2]
-        body = self._cover[MARGIN - 1 : 1 - MARGIN, MARGIN - 1 : 1 - MARGIN]
-        return (cv2.sumElems(near)[0] - cv2.sumElems(body)[0]) / (near.size - body.size) / 255
-
-    def costs(self, still: Still, box: Box, along: int, across: int, most: float) -> NDArray[np.float32]:
+    def costs(self, still: Still, box: Box, along: int, across: int, most: float) -> Grid:
         """How badly the vehicle fits, from 0 to `most`, at each shift of up to so many cells from the box."""
         rows, columns = self._template.shape[:2]
-        window = box.cut(still.picture, columns + 2 * along, rows + 2 * across)
+        window = box.moved(self._off_centre_m).cut(still.picture, columns + 2 * along, rows + 2 * across)
         caps, counted = self._caps, self._counted
-        if not (window[:: len(window) - 1, :: window.shape[1] - 1, 0]).all():
+        corners = window[:: len(window) - 1, :: window.shape[1] - 1, 0]
+        if not corners.all():
             caps = caps * (window[across : across + rows, along : along + columns, :1] > 0)
-            counted = max(np.count_nonzero(caps), 1)
+            counted = int(np.count_nonzero(caps)) or 1
         sums = np.empty((2 * across + 1, 2 * along + 1), np.int32)
         aerial.ssda(window, self._template, caps, int(most * CAP * counted) + 1, sums)
-        return np.multiply(sums, 1 / (CAP * counted), dtype=np.float32)
+        return np.asarray(sums * (1 / (CAP * counted)), np.float32)
 
     def likeness(self, still: Still, box: Box) -> Likeness:
-        rows, columns = self._rows, self._columns
-        seen = box.cut(still.picture, columns + 2, rows + 2)
-        known = self._colours[MARGIN - 1 : 1 - MARGIN, MARGIN - 1 : 1 - MARGIN]
-        inside = seen[..., 0] > 0
-        share = max(np.count_nonzero(inside), 1) / inside.size
+        known = self._colours[SKIN]
+        rows, columns = known.shape[:2]
+        seen = box.cut(still.picture, columns, rows)
+        inside = np.minimum(seen[..., 0], known[..., 0]) > 0
+        if not inside.any():
+            return Likeness(0, 0, 0)
         first, second = (one[inside][:, :3].astype(np.float32).ravel() for one in (seen, known))
-        if len(first):
-            first, second = first - first.sum() / len(first), second - second.sum() / len(first)
-        correlation = first @ second / (np.sqrt((first @ first) * (second @ second)) + 1)
-        covered = np.count_nonzero(seen[1:-1, 1:-1, CHANGE] >= CHANGED) / (rows * columns * share)
-        free = cv2.mean(box.cut(still.free, columns, rows))[0] / 255 / share
-        return Likeness(float(correlation), covered, free)
+        first, second = first - first.sum() / len(first), second - second.sum() / len(first)
+        correlation = float(first @ second) / (math.sqrt(float(first @ first) * float(second @ second)) + 1)
+        cells = cv2.countNonZero(seen[1:-1, 1:-1, 0]) or 1
+        covered = int(np.count_nonzero(seen[1:-1, 1:-1, CHANGE] >= CHANGED))
+        free = cv2.countNonZero(box.cut(still.free, columns - 2, rows - 2))
+        return Likeness(correlation, covered / cells, free / cells)
 
-    def learn(self, still: Still, box: Box, colour_gain: float, shape_gain: float) -> Box:
+    def learn(self, still: Still, box: Box, gain: float, driven_m: float) -> Box:
         """Blend in what is at the box, and return the box refitted to the body."""
-        colours = self._cut(still.picture, box)
-        seen = (colours[..., 0] > 0).view(np.uint8)
-        cv2.accumulateWeighted(colours, self._colours, colour_gain, seen)
-        if shape_gain > 0:
-            cv2.accumulateWeighted(self._cover_in(still, box), self._cover, shape_gain, seen)
-            box = self._refit(box, colours)
+        colours = box.cut(still.picture, *self._colours.shape[1::-1])
+        seen, changed = colours[..., 0] > 0, colours[..., CHANGE] >= CHANGED
+        np.copyto(self._colours, colours, where=self._colours[..., :1] == 0)
+        cv2.accumulateWeighted(colours, self._colours, gain * GROUND_SHARE, seen.view(np.uint8))
+        cv2.accumulateWeighted(colours, self._colours, gain * (1 - GROUND_SHARE), changed.view(np.uint8))
+        if driven_m > 0:
+            self.outline.weigh(still, box, colours, driven_m)
+            box = self._refit(box, *self.outline.fit())
         self._prepare()
         return box
 
-    def _cut(self, picture: Picture, box: Box) -> Picture:
-        return box.cut(picture, self._columns + 2 * MARGIN, self._rows + 2 * MARGIN)
+    def turn(self, angle: float) -> None:
+        """Keep the look as it lies on the ground while its grid is turned by an angle."""
+        self._askew += angle
+        if abs(self._askew) > LEAST_TURN:
+            rows, columns = self._colours.shape[:2]
+            turn = cv2.getRotationMatrix2D(((columns - 1) / 2, (rows - 1) / 2), math.degrees(self._askew), 1)
+            self._regrid(
+                lambda grid: cv2.warpAffine(grid, turn, (columns, rows), borderMode=cv2.BORDER_REPLICATE)
+            )
+            self._askew = 0.0
 
-    def _cover_in(self, still: Still, box: Box) -> NDArray[np.float32]:
-        cover = self._cut(still.free, box)
-        own = box.cut(still.bodies, self._columns + 2, self._rows + 2)
-        cover[MARGIN - 1 : 1 - MARGIN, MARGIN - 1 : 1 - MARGIN] = own
-        return cover.astype(np.float32)
+    def _refit(self, box: Box, rows: slice, columns: slice) -> Box:
+        height, width = self._colours.shape[:2]
+        if (rows.start, rows.stop, columns.start, columns.stop) != (
+            MARGIN,
+            height - MARGIN,
+            MARGIN,
+            width - MARGIN,
+        ):
+            kept = np.s_[rows.start : rows.stop + 2 * MARGIN, columns.start : columns.stop + 2 * MARGIN]
+            self._regrid(
+                lambda grid: cv2.copyMakeBorder(grid, MARGIN, MARGIN, MARGIN, MARGIN, cv2.BORDER_CONSTANT)[
+                    kept
+                ]
+            )
+        shift_m = complex(columns.start + columns.stop - width, rows.start + rows.stop - height) / 2 * CELL_M
+        length_m, width_m = ((cells.stop - cells.start) * CELL_M for cells in (columns, rows))
+        return Box(box.moved(shift_m).centre, box.axis, length_m, width_m)
 
-    def _refit(self, box: Box, colours: Picture) -> Box:
-        top, bottom = _extent(self._cover[:, MARGIN:-MARGIN].sum(axis=1), 0, WIDTH_M)
-        left, right = _extent(self._cover[top:bottom].sum(axis=0), GLASS_CELLS, LENGTH_M)
-        rows, columns = self._cover.shape
-        if (top, bottom, left, right) != (MARGIN, rows - MARGIN, MARGIN, columns - MARGIN):
-            keep = np.s_[top : bottom + 2 * MARGIN, left : right + 2 * MARGIN]
-            np.copyto(self._colours, colours, where=self._colours[..., :1] == 0)
-            self._colours = _bordered(self._colours, cv2.BORDER_REPLICATE)[keep].copy()
-            self._cover = _bordered(self._cover, cv2.BORDER_CONSTANT)[keep].copy()
-            self._columns, self._rows = right - left, bottom - top
-        shift = complex(left + right - columns, top + bottom - rows) / 2 * CELL_M
-        return Box(box.centre + shift * box.axis, box.axis, self._columns * CELL_M, self._rows * CELL_M)
+    def _regrid(self, change: Callable[[Grid], cv2.typing.MatLike]) -> None:
+        self._colours = np.ascontiguousarray(change(self._colours), np.float32)
+        self.outline.evidence = np.ascontiguousarray(change(self.outline.evidence), np.float32)
 
     def _prepare(self) -> None:
-        """The template, padded on both sides to the whole vectors that the kernel reads."""
-        padding = -self._columns % 8
+        """The template: the body's colours, with full change expected all over it."""
+        columns = self._colours.shape[1] - 2 * MARGIN
+        padding = -columns % VECTOR_CELLS
         before, after = padding // 2, padding - padding // 2
-        self.template_shift_m = (before - after) / 2 * CELL_M
-        cells = np.s_[MARGIN:-MARGIN, MARGIN - before : after - MARGIN]
-        self._template = self._colours[cells].astype(np.uint8)
-        self._caps = np.zeros_like(self._template)
-        body = np.s_[:, before : before + self._columns]
-        self._caps[body] = np.where(self._template[body][..., :1] > 0, CAP, 0)
-        self._counted = max(np.count_nonzero(self._caps), 1)
+        self._off_centre_m = (after - before) / 2 * CELL_M
+        self._template: Picture = self._colours[MARGIN:-MARGIN, MARGIN - before : after - MARGIN].astype(
+            np.uint8
+        )
         self._template[..., CHANGE] = 2 * CHANGED
-
-
-def _bordered(grid: NDArray[np.float32], border: int) -> NDArray[np.float32]:
-    return np.asarray(cv2.copyMakeBorder(grid, MARGIN, MARGIN, MARGIN, MARGIN, border))
-
-
-def _extent(profile: NDArray[np.float32], gap: int, limits_m: tuple[float, float]) -> tuple[int, int]:
-    """The run of covered cells that shares most with the present body, if it has a vehicle's size."""
-    present = MARGIN, len(profile) - MARGIN
-    levels = profile.tolist()
-    least = BODY_SHARE * max(levels[MARGIN:-MARGIN])
-    runs: list[list[int]] = []
-    for cell, level in enumerate(levels):
-        if level > least:
-            if runs and cell - runs[-1][1] <= gap:
-                runs[-1][1] = cell + 1
-            else:
-                runs.append([cell, cell + 1])
-    start, end = max(runs, key=lambda run: min(run[1], present[1]) - max(run[0], present[0]), default=present)
-    return (start, end) if limits_m[0] <= (end - start) * CELL_M <= limits_m[1] else present
+        self._caps = np.zeros_like(self._template)
+        body = np.s_[:, before : before + columns]
+        self._caps[body] = np.where(self._template[body][..., :1] > 0, CAP, 0)
+        self._counted = int(np.count_nonzero(self._caps)) or 1

@@ -35,8 +35,16 @@ class Reel:
         return still
 
     @property
-    def around(self) -> list[Still]:
-        return [*self._past, *self._ahead]
+    def distant(self) -> list[Still]:
+        return list(self._sparse)
+
+    @property
+    def recent(self) -> list[Still]:
+        return list(self._past)[:-1]
+
+    @property
+    def coming(self) -> list[Still]:
+        return [still for still in self._ahead if still.time_s - self._past[-1].time_s <= WINDOW_S]
 
     @property
     def history(self) -> list[Still]:

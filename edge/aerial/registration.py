@@ -8,7 +8,7 @@ import numpy as np
 from edge.aerial.alignment import FEWEST_MATCHES, Alignment, align, recognise
 from edge.aerial.features import find_corners
 from edge.aerial.kriging import Kriging
-from edge.aerial.view import Size, View, knots, project
+from edge.aerial.view import Size, View, inverse, knots, project
 from edge.frame import Picture
 from edge.geometry import Floats
 
@@ -19,8 +19,8 @@ SHARED_VIEW = 0.7
 SCALE_FACTOR = 1.2
 # The share of its residual that a new reference hands on; below 1, errors cannot pile up.
 INHERITED_RESIDUAL = 0.9
-# A camera that looks straight down keeps its scale across the picture to within this factor.
-LEVEL_FACTOR = 1.15
+# How far a change of scale must exceed its unevenness over the picture to be a climb.
+UNEVENNESS_FACTOR = 2.0
 # After this many pictures in a row without a match, the reference is given up.
 PATIENCE = 10
 
@@ -46,7 +46,7 @@ class Registration:
 
     def locate(self, picture: Picture) -> View | None:
         """The picture's place on the ground, or None if nothing in it can be recognised."""
-        grey = np.asarray(cv2.cvtColor(picture, cv2.COLOR_BGRA2GRAY))
+        grey = np.asarray(cv2.cvtColor(picture, cv2.COLOR_BGRA2GRAY), np.uint8)
         reference = self._reference
         if reference is None:
             return self._view if self._renew(picture, grey) else None
@@ -57,8 +57,8 @@ class Registration:
         self._view = self._place(reference, fit)
         reference.most_matches = max(reference.most_matches, fit.on_plane)
         if self._is_stale(reference, fit):
-            earlier = cv2.warpPerspective(reference.grey, np.linalg.inv(fit.to_reference), self._view.size)
-            self._renew(picture, grey, earlier)
+            earlier = cv2.warpPerspective(reference.grey, inverse(fit.to_reference), self._view.size)
+            self._renew(picture, grey, np.asarray(earlier, np.uint8))
         return self._view
 
     def _align(self, reference: _Reference, grey: Picture) -> Alignment | None:
@@ -95,13 +95,12 @@ class Registration:
             field = reference.view.residual + reference.kriging.spread(fit.misfit, fit.matched)
             there = project(fit.to_reference, self._knots)
             moved = there + replace(reference.view, residual=field).residual_at(there)
-            residual = project(np.linalg.inv(fit.to_reference), moved) - self._knots
+            residual = project(inverse(fit.to_reference), moved) - self._knots
             view = replace(view, residual=residual.astype(np.float32))
-        scales = _scales(to_first, view.size)
-        # A tilted camera that flies on seems to sink, so only a level one may change the scale.
-        if scales.max() < LEVEL_FACTOR * scales.min():
-            view = replace(view, metres_per_pixel=self._first_metres_per_pixel * float(scales.mean()))
-        return view
+        # A tilted camera that flies on seems to sink, but its picture changes scale unevenly.
+        scales = np.log(_scales(to_first, view.size))
+        climb = np.sign(scales.mean()) * max(0.0, abs(scales.mean()) - UNEVENNESS_FACTOR * np.ptp(scales))
+        return replace(view, metres_per_pixel=self._first_metres_per_pixel * float(np.exp(climb)))
 
     def _is_stale(self, reference: _Reference, fit: Alignment) -> bool:
         scales = _scales(fit.to_reference, self._view.size)

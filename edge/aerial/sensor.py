@@ -10,9 +10,11 @@ from msgspec import Meta, Struct
 
 from edge.aerial.background import Background
 from edge.aerial.box import CELL_M
-from edge.aerial.joining import Joiner
+from edge.aerial.chase import MATURE_S
+from edge.aerial.gaps import Gaps
+from edge.aerial.joining import LONGEST_GAP_S, Joiner
 from edge.aerial.judging import is_vehicle, note_loose_ends
-from edge.aerial.reel import WINDOW_S, Reel
+from edge.aerial.reel import Reel
 from edge.aerial.regions import changed_pixels, solid
 from edge.aerial.registration import Registration
 from edge.aerial.shadows import Shadows
@@ -52,7 +54,8 @@ class AerialSensor:
         self._background = Background()
         self._shadows = Shadows() if tuning.shadows else None
         self._tracker = Tracker(relaxation=tuning.relaxation)
-        self._joiner = Joiner(WINDOW_S)
+        self._joiner = Joiner(LONGEST_GAP_S + 2 * MATURE_S)
+        self._gaps = Gaps()
         self.survey = Survey(site, self._size)
         self.paths: list[Path] = []  # in full, of the tracks that the latest call reported
         self.can_see = True
@@ -62,7 +65,7 @@ class AerialSensor:
         self._reported = 0
 
     def step(self, frame: Frame) -> Sequence[Observation]:
-        """Advance by one frame. The analysis runs WINDOW_S behind, and reports a path when it is whole."""
+        """Advance by one frame. The analysis runs behind, and reports a path when it is whole."""
         self.settled_ns = frame.time_ns
         time_s = frame.time_ns / NS_PER_S
         if time_s - self._taken_s >= self._least_step_s:
@@ -77,7 +80,7 @@ class AerialSensor:
 
     def finish(self) -> Sequence[Observation]:
         trails = self._catch_up(draining=True)
-        return self._report(trails + self._joiner.add(self._tracker.finish(), [], math.inf))
+        return self._report(trails + self._joiner.add(self._tracker.finish(self._reel.history), [], math.inf))
 
     def in_view(self) -> Sequence[Sighting]:
         """Nothing, for the latest frame has not been analysed yet."""
@@ -86,12 +89,13 @@ class AerialSensor:
     def _catch_up(self, *, draining: bool) -> list[Trail]:
         trails = []
         while still := self._reel.next(draining=draining):
-            difference = self._background.subtract(still, self._reel.around)
+            difference = self._background.subtract(still, self._reel)
             changed = changed_pixels(difference, still.view.metres_per_pixel)
             if self._shadows:
-                self._shadows.remove(changed, still.picture, difference.ground, still.time_s)
+                self._shadows.fade(changed, still.picture, difference.ground, still.time_s)
             still.bodies = solid(changed, still.view.metres_per_pixel)
-            ended = self._tracker.step(self._reel.history)
+            self._gaps.note(still)
+            ended = self._tracker.step(self._reel.history, difference.unrest)
             trails += self._joiner.add(ended, self._tracker.open_trails, still.time_s)
         return trails
 
@@ -102,6 +106,7 @@ class AerialSensor:
             note_loose_ends(trail, *self._span_s)
             self.survey.crop(trail)
             if is_vehicle(trail):
+                self._gaps.fill(trail)
                 self._reported += 1
                 self.paths.append(self.survey.measure(trail, self._reported))
                 observations.append(self.paths[-1].track)
@@ -127,7 +132,7 @@ def _still_size(site: Site) -> tuple[tuple[int, int], float]:
     if given > COARSEST_M or min(size) < SMALLEST_STILL_PX:
         raise InputError(
             f"site '{site.name}': at {given:.3g} metres_per_pixel, the picture of {width}×{height} shows "
-            f"{width * given:.3g} by {height * given:.3g} m and a car is {4.5 / given:.3g} pixels long, which "
-            "cannot be tracked. Divide a known length in metres by its length in pixels, and give that."
+            f"{width * given:.3g} by {height * given:.3g} m and a car is {4.5 / given:.3g} pixels long, "
+            "which cannot be tracked. Divide a known length in metres by its length in pixels, and give that."
         )
     return size, given * width / size[0]

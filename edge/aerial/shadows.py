@@ -20,6 +20,10 @@ VALUE_TOLERANCE, TINT_TOLERANCE = 0.085, 0.11
 # Under cloud no tone stands out: in sunshine, the commonest takes at least this share of all change.
 SUNNY_SHARE = 0.14
 MEMORY_S = 20.0
+# Under any sky, a body dims the road beside it to no less than this share.
+DIMMED_SHARE = 0.68
+# What is left of the mask's 255. Nothing is cleared, for a vehicle may have a shadow's colour all over.
+PERHAPS, SURELY = 170, 70
 
 _WHEEL = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64) / 255
 
@@ -31,8 +35,8 @@ class Shadows:
         self._changed = 0.0
         self._time_s = 0.0
 
-    def remove(self, changed: Picture, picture: Picture, ground: Picture, time_s: float) -> None:
-        """Clear the mask where the picture shows the ground in shade."""
+    def fade(self, changed: Picture, picture: Picture, ground: Picture, time_s: float) -> None:
+        """Weaken the mask where the picture may show the ground in shade."""
         places = np.flatnonzero(changed != 0)
         if not len(places):
             return
@@ -41,12 +45,20 @@ class Shadows:
         possible = (share > VALUE_SHARES[0]) & (share < VALUE_SHARES[1]) & (np.abs(tint) < MOST_TINT)
         self._learn(share[possible], tint[possible], len(places), time_s)
 
+        changed.flat[places[possible]] = PERHAPS
+        changed.flat[places[(share > DIMMED_SHARE) & (share < 1) & (np.abs(tint) < TINT_TOLERANCE)]] = SURELY
         counts, tints = (np.convolve(one, np.ones(3), "same") for one in (self._counts, self._tints))
         peak = int(counts.argmax())
         if counts[peak] > SUNNY_SHARE * self._changed:
-            alike = np.abs(share - (peak + 0.5) / BINS) < VALUE_TOLERANCE
-            alike &= np.abs(tint - tints[peak] / counts[peak]) < TINT_TOLERANCE
-            changed.flat[places[alike]] = 0
+            darkest = (peak + 0.5) / BINS
+            depth = np.minimum((1 - share) / (1 - darkest), 1)
+            # Only at its soft edge is a shadow paler.
+            rim = cv2.erode(changed, np.ones((3, 3), np.uint8)).flat[places] == 0
+            alike = (share > darkest - VALUE_TOLERANCE) & (
+                share < np.where(rim, 1, darkest + VALUE_TOLERANCE)
+            )
+            alike &= np.abs(tint - depth * complex(tints[peak] / counts[peak])) < TINT_TOLERANCE
+            changed.flat[places[alike]] = SURELY
 
     def _learn(
         self, share: NDArray[np.float32], tint: NDArray[np.complex64], changed: int, time_s: float

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from edge.aerial.box import Box
 from edge.aerial.view import View
 from edge.frame import Picture
 
@@ -17,5 +18,11 @@ class Still:
     time_s: float
     picture: Picture  # blue, green, red (each at least 1, for 0 means unseen) and change
     view: View
-    bodies: Picture = field(init=False)  # 255 where something stands on the ground, shadows aside
-    free: Picture = field(init=False)  # the bodies that no known vehicle accounts for
+    bodies: Picture = field(init=False)  # 0 on the ground, 255 on a body, and between on what may be shadow
+    free: Picture = field(init=False)  # the same, less what known vehicles account for
+    vehicles: list[Box] = field(default_factory=list)
+
+    def claim(self, box: Box) -> None:
+        """Note that a vehicle is here."""
+        self.vehicles.append(box)
+        box.erase(self.free, 0.2)

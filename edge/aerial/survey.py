@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from edge.aerial.box import as_complex, as_points
 from edge.aerial.gates import Complexes, Gates
 from edge.aerial.smoothing import fill_gaps, smooth
-from edge.aerial.trail import Fix, Trail
+from edge.aerial.trail import Trail
 from edge.aerial.view import Size
 from edge.frame import NS_PER_S
 from edge.geometry import Floats
@@ -110,7 +110,7 @@ class Survey:
             forwards * KMH_PER_M_S,
             (accelerations / directions).real,
             (90 - np.degrees(np.angle(directions))) % 360,
-            np.isin(times_s, fixed_s),
+            np.isin(times_s, [fix.time_s for fix in trail.fixes if fix.seen]),
         )
 
     def sightings(self, trail: Trail, number: int) -> Iterator[Sighting]:
@@ -130,7 +130,7 @@ class Survey:
 
     def _size_m(self, trail: Trail) -> tuple[float | None, float | None]:
         """None for a vehicle that was never wholly in the picture."""
-        clear: list[Fix] = trail.clear_fixes()
+        clear = trail.clear_fixes()
         if not clear:
             return None, None
         corners = self.to_metres(self._in_frame(as_complex(np.array([fix.first.corners() for fix in clear]))))

@@ -1,11 +1,11 @@
 """The rows of aerial mode's CSV files."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
 from edge.aerial.survey import Path
+from edge.formulas import inert
 from edge.observations import LARGE_FROM_MM, Track
 
 VERSION = 1
@@ -19,9 +19,6 @@ VEHICLE_COLUMNS = (
     *("length_m", "width_m", "class", "doubts"),
 )
 TURN_COLUMNS = "v", "from_gate", "to_gate", "vehicles", "small", "large", "doubtful"
-
-# Where a spreadsheet would start a formula: at the head of a cell, also of one split off at a semicolon.
-_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 Row = Sequence[object]
 
@@ -80,4 +77,4 @@ def _size_class(track: Track) -> str | None:
 
 
 def _as_text(name: str | None) -> str | None:
-    return name and _FORMULA.sub("'", name)
+    return name and inert(name)

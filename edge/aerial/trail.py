@@ -1,5 +1,6 @@
 """The record of where one vehicle was seen."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,6 +23,7 @@ class Fix:
     clutter: float  # the share of its surroundings that differs too, for no known reason
     edge_m: float  # from its middle to the picture's edge
     anchored: bool
+    seen: bool = True
 
     @classmethod
     def of(cls, follower: Follower, still: Still) -> "Fix":
@@ -36,7 +38,7 @@ class Fix:
             Box(centre, ahead - centre, box.length_m, box.width_m),
             abs(follower.velocity),
             follower.likeness.covered,
-            follower.look.clutter,
+            follower.look.outline.clutter,
             min(x, y, view.size[0] - x, view.size[1] - y) * view.metres_per_pixel,
             view.anchored,
         )
@@ -56,6 +58,14 @@ class Trail:
     def end_s(self) -> float:
         return self.fixes[-1].time_s
 
+    def at(self, time_s: float) -> Fix:
+        """The first fix at or after a time within the trail."""
+        return self.fixes[bisect_left(self.fixes, time_s, key=lambda fix: fix.time_s)]
+
     def clear_fixes(self) -> list[Fix]:
         """Those in which the vehicle's size can be judged: it is moving, and wholly in the picture."""
-        return [fix for fix in self.fixes if fix.edge_m > fix.box.length_m / 2 + 1 and fix.speed_m_s > 1.5]
+        return [
+            fix
+            for fix in self.fixes
+            if fix.seen and fix.edge_m > fix.box.length_m / 2 + 1 and fix.speed_m_s > 1.5
+        ]

@@ -23,7 +23,11 @@ def knots(size: Size) -> Floats:
 
 
 def project(matrix: Floats, points: Floats) -> Floats:
-    return np.asarray(cv2.perspectiveTransform(points.reshape(-1, 1, 2), matrix)).reshape(points.shape)
+    return np.asarray(cv2.perspectiveTransform(points.reshape(-1, 1, 2), matrix), float).reshape(points.shape)
+
+
+def inverse(matrix: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(matrix), float)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +43,7 @@ class View:
     def residual_at(self, points: Floats) -> Floats:
         places = ((points.reshape(1, -1, 2) + 0.5) / MESH_PX - 0.5).astype(np.float32)
         rows = places.reshape(points.shape) if points.ndim == 3 else places
-        found = cv2.remap(self.residual, rows, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+        found = cv2.remap(self.residual, rows, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         return np.asarray(found, float).reshape(points.shape)
 
     def in_first(self, points: Floats) -> Floats:
@@ -48,7 +52,7 @@ class View:
 
     def carry(self, points: Floats, other: "View") -> Floats:
         """The same places in another picture."""
-        flat = project(np.linalg.solve(other.to_first, self.to_first), points + self.residual_at(points))
+        flat = project(inverse(other.to_first) @ self.to_first, points + self.residual_at(points))
         return flat - other.residual_at(flat)
 
     def contains(self, points: Floats) -> NDArray[np.bool_]:
@@ -73,4 +77,4 @@ class View:
         ringed = knots((width + 2 * MESH_PX, height + 2 * MESH_PX)) - MESH_PX
         places = cv2.resize(self.carry(ringed, source).astype(np.float32), None, fx=MESH_PX, fy=MESH_PX)
         places = places[MESH_PX : MESH_PX + height, MESH_PX : MESH_PX + width]
-        return np.asarray(cv2.remap(picture, places, None, cv2.INTER_LINEAR, into))  # type: ignore[call-overload]
+        return np.asarray(cv2.remap(picture, places, None, cv2.INTER_LINEAR, into), np.uint8)

@@ -36,7 +36,7 @@ class Route:
 
 
 def routes_from(arm: str, lane: int) -> list[Route]:
-    """Traffic keeps right. The inner lane turns left, the outer may turn right, the middle may change lane."""
+    """Traffic keeps right. The inner lane turns left, the outer may turn right, the middle may move over."""
     side = (lane + 0.5) * LANE_M
     start = -ARM_M + side * 1j
     if lane == 0:
@@ -51,7 +51,7 @@ def routes_from(arm: str, lane: int) -> list[Route]:
 
 def _bend(side: float, way: int, radius: float) -> NDArray[np.complex128]:
     centre = complex(-way * side - radius, side + way * radius)
-    return centre - way * 1j * radius * np.exp(way * 1j * np.linspace(0, np.pi / 2, 60))
+    return np.asarray(centre - way * 1j * radius * np.exp(way * 1j * np.linspace(0, np.pi / 2, 60)))
 
 
 def _route(arm: str, lane: int, corners: list[complex]) -> Route:

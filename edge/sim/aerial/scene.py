@@ -85,7 +85,7 @@ class Junction:
             daylight = 1 + 0.06 * np.sin(time_s / 7)
             grain = noise[y : y + height, x : x + width]
             picture = np.asarray(cv2.addWeighted(picture, daylight, grain, 1, 0, dtype=cv2.CV_8U))
-            luma = np.asarray(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY))
+            luma = np.asarray(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY), np.uint8)
             yield Frame(luma, round(time_s * NS_PER_S), index, picture.copy)
 
     def crossings(self) -> Sequence[Crossing]:
@@ -131,4 +131,4 @@ class Junction:
         )
         mesh = to_pixels(self.drone.ground_at(across + 1j * down[:, None], time_s)).astype(np.float32)
         places = cv2.resize(mesh, None, fx=MESH_PX, fy=MESH_PX)[MESH_PX:, MESH_PX:][:height, :width]
-        return np.asarray(cv2.remap(world, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT))  # type: ignore[call-overload]
+        return np.asarray(cv2.remap(world, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT))

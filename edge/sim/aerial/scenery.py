@@ -40,11 +40,12 @@ PAINTS: tuple[Colour, ...] = (
 
 def to_pixels(places_m: ArrayLike) -> NDArray[np.float64]:
     scaled = np.asarray(places_m) / METRES_PER_PIXEL
-    return np.stack([scaled.real, scaled.imag], axis=-1) + SIDE_PX / 2
+    return np.asarray(np.stack([scaled.real, scaled.imag], axis=-1) + SIDE_PX / 2)
 
 
 def rectangle(centre: complex, direction: complex, length: float, width: float) -> NDArray[np.complex128]:
-    return centre + direction * (np.array([1, 1, -1, -1]) * length + np.array([1j, -1j, -1j, 1j]) * width) / 2
+    corners = np.array([1, 1, -1, -1]) * length + np.array([1j, -1j, -1j, 1j]) * width
+    return np.asarray(centre + direction * corners / 2)
 
 
 class Scenery:
@@ -102,8 +103,10 @@ class Scenery:
             x, y = to_pixels(corner) - (patch[1].start, patch[0].start)
             matrix = np.array([[direction.real, -direction.imag, x], [direction.imag, direction.real, y]])
             size = self._picture[patch].shape[1::-1]
-            placed = cv2.warpAffine(sprite, matrix, size, borderMode=cv2.BORDER_REPLICATE)
-            colours = np.asarray(cv2.cvtColor(placed, cv2.COLOR_BGRA2BGR))
+            placed = np.asarray(
+                cv2.warpAffine(sprite, matrix, size, borderMode=cv2.BORDER_REPLICATE), np.uint8
+            )
+            colours = np.asarray(cv2.cvtColor(placed, cv2.COLOR_BGRA2BGR), np.uint8)
             if (shade := self._bridge_shade[patch] > 0).any():
                 colours[shade] = colours[shade] * SKYLIGHT
             self._blend(patch, colours, placed[..., 3])
@@ -128,16 +131,13 @@ def _fill(picture: Picture, corners_m: ArrayLike, colour: Colour) -> None:
 def _paint_ground(random: np.random.Generator) -> Picture:
     ground = np.empty((SIDE_PX, SIDE_PX, 3), np.uint8)
     ground[:] = 70, 118, 92
-    for _ in range(260):  # plots, sheds and bushes
-        place, colour = (
+    for _ in range(260):  # plots and sheds
+        place, tone = (
             complex(*random.uniform(-90, 90, 2)),
             random.uniform(60, 170) + random.uniform(-25, 25, 3),
         )
-        _fill(
-            ground,
-            rectangle(place, cmath.rect(1, random.normal(0, 0.2)), *random.uniform(2, 14, 2)),
-            tuple(colour),
-        )
+        plot = rectangle(place, cmath.rect(1, random.normal(0, 0.2)), *random.uniform(2, 14, 2))
+        _fill(ground, plot, tuple(tone))
     for colour, half_m, corner_m in ((PAVING, KERB_M + 3, 25), (ASPHALT, KERB_M, 20)):
         for direction in (1, 1j):
             _fill(ground, rectangle(0, direction, 200, 2 * half_m), colour)
