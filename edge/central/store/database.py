@@ -3,7 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,10 @@ class Database:
         except BaseException:
             self.close()
             raise
+        if create and self._is_sqlite:
+            # Of two programs that ask for this at once, SQLite turns one away and serves the other.
+            with suppress(DatabaseError), self.reading() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
 
     def __enter__(self) -> "Database":
         return self
@@ -80,8 +84,6 @@ class Database:
                     raise InputError(f"{self.name}: was written by a newer release. Upgrade roadedge.")
             elif not create or (tables and self._is_sqlite):
                 raise InputError(f"{self.name}: is not a roadedge database. Check --db.")
-            elif self._is_sqlite:
-                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         self._migrate()
 
     def _migrate(self) -> None:

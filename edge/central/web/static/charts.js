@@ -5,6 +5,7 @@ import * as words from "./words.js";
 
 const SERIES_COLOURS = 8;
 const MAX_SPEED_BARS = 24;
+const ROUND_STEPS = [1, 2, 5, 10, 20, 50];
 const BIN_NAMES = { 5: "per 5 minutes", 15: "per 15 minutes", 60: "per hour", day: "per day" };
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
@@ -166,7 +167,7 @@ export function drawSpeeds(report, unit) {
       font: `12px ${Chart.defaults.font.family}`,
       fillStyle: colour("quiet"),
     });
-    const every = step * (lows.length > 20 ? 4 : lows.length > 9 ? 2 : 1);
+    const every = ROUND_STEPS.find((one) => one % step === 0 && (step * lows.length) / one <= 8) ?? 4 * step;
     for (const low of lows.filter((one) => one % every === 0)) ctx.fillText(low, xOf(low), area.bottom + 19);
     Object.assign(ctx, {
       font: `bold ${ctx.font}`,
@@ -196,7 +197,7 @@ function speedBars(counts, unit) {
   const kmh = words.inUnit(1, unit);
   const lowest = reached.findIndex((share) => share > 0.0005) * kmh;
   const highest = (reached.findIndex((share) => share >= 0.9995) + 1) * kmh;
-  const step = [1, 2, 5, 10, 20, 50].find((one) => (highest - lowest) / one <= MAX_SPEED_BARS) ?? 100;
+  const step = ROUND_STEPS.find((one) => (highest - lowest) / one <= MAX_SPEED_BARS) ?? 100;
   const first = Math.max(0, Math.floor(lowest / step) - 1) * step;
   const shareBelow = (speed) => {
     const whole = Math.floor(speed / kmh);

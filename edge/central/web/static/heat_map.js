@@ -6,11 +6,12 @@ import * as words from "./words.js";
 const HOURS = Array.from({ length: 24 }, (_, hour) => String(hour).padStart(2, "0"));
 const DENSE_FROM_DAYS = 12;
 
-/** `rows` are hourly. An hour that the clocks repeat has two, and one that they skip has none. */
-export function drawHeatMap(rows, nowMs) {
+/** `rows` are hourly: an hour that the clocks repeat has two. Days before `firstDate` are left out. */
+export function drawHeatMap(rows, firstDate, nowMs) {
   const days = new Map();
   for (const row of rows) {
     const date = row.start.slice(0, 10);
+    if (date < firstDate) continue;
     if (!days.has(date))
       days.set(
         date,

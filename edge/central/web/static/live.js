@@ -35,7 +35,8 @@ export function followEvents(site, view) {
       const speed =
         kmh == null ? words.UNKNOWN : `${words.number(words.inUnit(kmh, view.unit))} ${view.unit}`;
       const time = words.localTime(event.time, site().timezone);
-      const clock = Object.assign(el("time", time.slice(11)), { title: time });
+      const today = time.startsWith(words.localTime(Date.now(), site().timezone).slice(0, 10));
+      const clock = el("time", today ? null : `${words.dateOf(time)} `, time.slice(11));
       return el(
         event === fresh ? "li.fresh" : "li",
         clock,

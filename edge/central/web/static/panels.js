@@ -146,6 +146,7 @@ export function showBoard(site) {
     ["Free disk", measured(health.disk_free_mb, (mb) => `${number(mb / 1000, 1)} GB`)],
     ["Running for", measured(health.uptime_s, words.duration)],
     ["Version", site.status?.version],
+    ["Reported at", measured(site.status?.time, (time) => words.localTime(time, site.timezone).slice(0, 16))],
   ];
   $("board").replaceChildren(
     ...facts

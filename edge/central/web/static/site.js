@@ -87,7 +87,7 @@ function showReports(loaded) {
   markPressed($("split"), view.split);
   drawVolume(report, view.split, nowMs);
   drawSpeeds(report, view.unit);
-  drawHeatMap(hourly?.rows ?? [], nowMs);
+  drawHeatMap(hourly?.rows ?? [], dateOf(site.activity?.first ?? now), nowMs);
 }
 
 function loadSite() {
