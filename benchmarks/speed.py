@@ -1,89 +1,164 @@
-"""What a frame costs each road method, beside OpenCV's MOG2 on the same frames, and whether memory grows.
+"""What a frame costs each road method, beside OpenCV's MOG2 and a plain copy, all in one run.
 
-python -m benchmarks.speed [--methods edges loops] [--scene busy] [--seconds 20]
+python -m benchmarks.speed [--only methods stages lanes sizes instructions start]
 
 One thread and the CPU clock. Python's overhead is included; making the frames is not.
 """
 
 import argparse
-import gc
+import subprocess
+import sys
 import time
-import tracemalloc
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from unittest import mock
 
 import cv2
+import numpy as np
 
+from benchmarks.instructions import instructions_a_frame
+from benchmarks.timing import ROUNDS, Step, cost_us, each_cost_us, held_kb, mog2
+from benchmarks.workload import Workload, road
 from edge import kernels
-from edge.frame import Frame
+from edge.road.fused.background import Background
+from edge.road.fused.detector import Detector
+from edge.road.fused.steady import Steadier
+from edge.road.fused.tracks import Tracker
+from edge.road.strip import Strip
 from edge.sensors import METHODS, open_sensor
-from edge.sim.road import SCENES
-from edge.site import Site
+from edge.sight import Sight
 
-ROUNDS = 3
-Step = Callable[[Frame], object]
-
-
-def repeated(frames: Sequence[Frame], times: int) -> Iterator[Frame]:
-    """The frames over and over, as one recording."""
-    length_ns = frames[-1].time_ns + frames[1].time_ns
-    for turn in range(times):
-        for frame in frames:
-            yield replace(
-                frame, time_ns=frame.time_ns + turn * length_ns, index=frame.index + turn * len(frames)
-            )
+ROAD = list(METHODS["road"])
+LONG_S, SHORT_S = 40, 12
+PEER_FRAMES = 120
+STAGES = {
+    "sight": [(Sight, "look")],
+    "steadying": [(Steadier, "measure")],
+    "view": [(Strip, "sample")],
+    "background": [(Background, "is_lively"), (Background, "learn")],
+    "detector": [(Detector, "detect")],
+    "tracker": [(Tracker, "advance")],
+}
 
 
-def mog2() -> Step:
-    subtractor = cv2.createBackgroundSubtractorMOG2()
-    return lambda frame: subtractor.apply(frame.luma)
+def methods(work: Workload) -> None:
+    """Each method on four busy lanes"""
+    peer_us = _peer_us(work)
+    _row("", "µs a frame", "× faster", "slowest/mean", "kB held", "after 10×")
+    _row("MOG2", f"{peer_us:.0f}", 1)
+    _row("copy", f"{(copy_us := _best_us(lambda: _copier(work), work)):.1f}", f"{peer_us / copy_us:.0f}")
+    for method in ROAD:
+        own_us = _method_us(work, method)
+        # The work is the same in every round, so a frame's least time is the one that nothing disturbed.
+        each = np.min(
+            [each_cost_us(open_sensor(work.site, method).step, work.frames) for _ in range(5)], axis=0
+        )
+        held = (f"{held_kb(work.site, method, work.frames, times):.0f}" for times in (1, 10))
+        slowest = np.quantile(each, 0.999) / each.mean()
+        _row(method, f"{own_us:.1f}", f"{peer_us / own_us:.0f}", f"{slowest:.1f}", *held)
 
 
-def cost_us(step: Step, frames: Sequence[Frame]) -> float:
-    """The mean for a frame, start-up included."""
-    start_ns = time.thread_time_ns()
-    for frame in frames:
-        step(frame)
-    return (time.thread_time_ns() - start_ns) / len(frames) / 1000
+def stages(work: Workload) -> None:
+    """The stages of `fused`, in µs a frame"""
+    spent_ns: Counter[str] = Counter()
+
+    def timed(stage: str, function: Callable) -> Callable:
+        def call(*arguments):
+            start_ns = time.thread_time_ns()
+            result = function(*arguments)
+            spent_ns[stage] += time.thread_time_ns() - start_ns
+            return result
+
+        return call
+
+    with ExitStack() as patches:
+        for stage, places in STAGES.items():
+            for owner, name in places:
+                patches.enter_context(mock.patch.object(owner, name, timed(stage, getattr(owner, name))))
+        total_us = cost_us(open_sensor(work.site, "fused").step, work.frames)
+    costs = [spent_ns[stage] / len(work.frames) / 1000 for stage in STAGES]
+    _row(*STAGES, "the rest")
+    _row(*(f"{cost:.1f}" for cost in (*costs, total_us - sum(costs))))
 
 
-def held_kb(site: Site, method: str, frames: Sequence[Frame], times: int) -> float:
-    """The memory that a sensor holds after the frames have gone by so many times."""
-    tracemalloc.start()
-    sensor = open_sensor(site, method)
-    for frame in repeated(frames, times):
-        sensor.step(frame)
-    gc.collect()
-    held, _ = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return held / 1000
+def lanes(_: Workload) -> None:
+    """Lanes and traffic, in µs a frame"""
+    _row("", *ROAD)
+    for count in (1, 4, 8):
+        for busy in (False, True):
+            work = road(SHORT_S, count, busy=busy)
+            _row(f"{count} {'busy' if busy else 'empty'}", *(f"{_method_us(work, one):.1f}" for one in ROAD))
+
+
+def sizes(work: Workload) -> None:
+    """Picture size, in µs a frame"""
+    _row("", *ROAD, "MOG2", "copy")
+    for height in (360, 720, 1080):
+        sized = _start_of(work).enlarged(height)
+        costs = [
+            *(_method_us(sized, one) for one in ROAD),
+            _peer_us(sized),
+            _best_us(lambda s=sized: _copier(s), sized),
+        ]
+        _row(f"{height}p", *(f"{cost:.1f}" for cost in costs))
+
+
+def instructions(work: Workload) -> None:
+    """aarch64 instructions a frame, from frame to encoded message"""
+    _row("", *ROAD)
+    for height in (360, 720, 1080):
+        counts = instructions_a_frame(_start_of(work).enlarged(height), ROAD)
+        _row(f"{height}p", *(f"{count:,}" for count in counts.values()))
+
+
+def start(_: Workload) -> None:
+    """Start-up, in ms by the wall clock"""
+    for name, words in (("import numpy", ["-c", "import numpy"]), ("--help", ["-m", "edge", "--help"])):
+        times_s = []
+        for _round in range(10):
+            start_s = time.perf_counter()
+            subprocess.run([sys.executable, *words], check=True, stdout=subprocess.DEVNULL)
+            times_s.append(time.perf_counter() - start_s)
+        _row(name, f"{min(times_s) * 1000:.0f}")
+
+
+def _start_of(work: Workload) -> Workload:
+    return Workload(work.site, work.frames[: len(work.frames) * SHORT_S // LONG_S])
+
+
+def _best_us(make: Callable[[], Step], work: Workload) -> float:
+    return min(cost_us(make(), work.frames) for _ in range(ROUNDS))
+
+
+def _method_us(work: Workload, method: str) -> float:
+    return _best_us(lambda: open_sensor(work.site, method).step, work)
+
+
+def _peer_us(work: Workload) -> float:
+    return _best_us(mog2, Workload(work.site, work.frames[:PEER_FRAMES]))
+
+
+def _copier(work: Workload) -> Step:
+    copy = work.frames[0].luma.copy()
+    return lambda frame: np.copyto(copy, frame.luma)
+
+
+def _row(*cells: object) -> None:
+    print("".join(f"{cell!s:>13}" for cell in cells), flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--methods", nargs="+", choices=METHODS["road"], default=list(METHODS["road"]))
-    parser.add_argument("--scene", choices=SCENES, default="busy")
-    parser.add_argument("--seconds", type=float, default=20)
-    args = parser.parse_args()
+    parts = {part.__name__: part for part in (methods, stages, lanes, sizes, instructions, start)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    chosen = parser.parse_args().only
     cv2.setNumThreads(1)
-
-    scene = SCENES[args.scene](0, args.seconds)
-    site = scene.site
-    frames = [Frame(frame.luma.copy(), frame.time_ns, frame.index) for frame in scene.frames()]
-    width, height = site.frame_size
-    vehicles = len(scene.crossings())
-    print(f"{len(frames)} frames of {width}×{height}, {len(site.lanes)} lanes, {vehicles} vehicles")
-    print(f"{kernels.backends()[0]} kernels, OpenCV {cv2.__version__}, best of {ROUNDS}\n")
-
-    peer_us = min(cost_us(mog2(), frames) for _ in range(ROUNDS))
-    print(f"{'':8}{'µs a frame':>12}{'times faster':>14}{'kB held':>10}{'after 10×':>11}")
-    print(f"{'MOG2':8}{peer_us:12.1f}{1:14}")
-    for method in args.methods:
-        own_us = min(cost_us(open_sensor(site, method).step, frames) for _ in range(ROUNDS))
-        short_kb, long_kb = (held_kb(site, method, frames, times) for times in (1, 10))
-        print(f"{method:8}{own_us:12.1f}{peer_us / own_us:14.0f}{short_kb:10.0f}{long_kb:11.0f}")
+    work = road(LONG_S)
+    print(f"{kernels.backends()[0]} kernels, OpenCV {cv2.__version__}, best of {ROUNDS}")
+    for name in chosen:
+        print(f"\n{parts[name].__doc__}")
+        parts[name](work)
 
 
 if __name__ == "__main__":

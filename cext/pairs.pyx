@@ -30,7 +30,9 @@ cdef enum:
     # Each use so far counts for a pair, which keeps the patch from creeping off the vehicle.
     REUSE_BONUS = 4
     MAX_USES = 6
-    WORST = NEGATIVES + BACKGROUND_COST + REUSE_BONUS * MAX_USES
+    # A pair that is barely clear may be noise. This cost fades out at eight times the least contrast.
+    FAINTNESS_COST = 48
+    WORST = NEGATIVES + FAINTNESS_COST + BACKGROUND_COST + REUSE_BONUS * MAX_USES
     # Another scale must win by this many votes.
     SCALE_MARGIN = 2
 
@@ -70,8 +72,8 @@ cdef class Patch:
         check(picture, row, column)
         if (background.shape[0], background.shape[1]) != (picture.shape[0], picture.shape[1]):
             raise ValueError("the background must be of the picture's size")
-        if not (0 < height <= MAX_HEIGHT and 0 < half_width <= MAX_HALF_WIDTH):
-            raise ValueError("the patch is too large, or empty")
+        if not (0 < height <= MAX_HEIGHT and 0 < half_width <= MAX_HALF_WIDTH and contrast > 0):
+            raise ValueError("the patch is too large or empty, or the contrast not positive")
         cdef const uint8_t *anchor = &picture[row, column]
         cdef const uint8_t *empty = &background[row, column]
         cdef int old = self.count if reuse else 0, valid = 0, k
@@ -178,5 +180,6 @@ cdef inline bint price(Pair *pair, const uint8_t *anchor, const uint8_t *empty, 
         above += LANES // ACROSS * stride
         below += LANES // ACROSS * stride
     pair.cost = (total_value(total_add(total_zero(), agreeing)) + BACKGROUND_COST * (2 * (empty[bright] - empty[dark]) >= contrast)
+                 + max(FAINTNESS_COST - FAINTNESS_COST // 8 * (anchor[bright] - anchor[dark]) // contrast, 0)
                  + REUSE_BONUS * (MAX_USES - pair.uses))
     return True

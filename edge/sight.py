@@ -10,7 +10,7 @@ LOOK_EVERY_NS = 60 * NS_PER_MS
 # A lorry can fill the picture for a moment; a fault has to last.
 BLIND_AFTER_NS = 2 * NS_PER_S
 RECOVERED_AFTER_NS = NS_PER_S
-# A sensor's noise changes every frame, but compressed video of a quiet road may stand until its next key frame.
+# A sensor's noise changes every frame, but compressed video of a quiet road may stand between key frames.
 FROZEN_AFTER_NS = 3 * NS_PER_S
 QUIET_FROZEN_AFTER_NS = 30 * NS_PER_S
 QUIET_SPELL_NS = 300 * NS_PER_MS

@@ -32,7 +32,7 @@ class Convolution(nn.Module):
         return x if self.last else functional.relu(self.norm(x), inplace=True)
 
     def _sums(self, x):
-        """Two cases are rewritten, to the same result, because PyTorch is slow at their gradients on a CPU."""
+        """Two cases are rewritten to the same result, because their gradients are slow on a CPU."""
         _, height, width, _ = self.shape
         weights = self.weights.view(self.shape)
         if width == x.shape[3] and self.step == 1 and not self.margin[1]:

@@ -40,6 +40,7 @@ class Reference:
         costs = [
             (around(p) > around(q)).sum()
             + 48 * (2 * (at(background, p) - at(background, q)) >= contrast)
+            + max(48 - 6 * (at(picture, p) - at(picture, q)) // contrast, 0)
             - 4 * uses
             for p, q, uses in valid
         ]

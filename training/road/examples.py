@@ -95,7 +95,7 @@ def _view(lane: RoadLane, y: float, project, bounds, chance: Chance) -> _View | 
 
 
 def _truth(moment: Moment, project) -> tuple[np.ndarray, np.ndarray]:
-    """For each vehicle in sight: pixels of its ends now, before and at roof height; and its x, class and length."""
+    """Of each vehicle in sight: its ends' pixels now, before and at roof height; their x; class; length."""
     points, facts = [], []
     for now, before, shown in zip(moment.cast, moment.cast_before, moment.shown, strict=False):
         body = now.actor.body

@@ -16,7 +16,7 @@ OWN_LANES = (0.5, 0.75)
 
 
 class Model(nn.Module):
-    """Two-dimensional layers find the parts of vehicles; then each band of rows is read with its neighbours."""
+    """The first layers find the parts of vehicles; then each band of rows is read with its neighbours."""
 
     def __init__(self, narrow=16, middle=32, wide=96):
         super().__init__()

@@ -9,6 +9,7 @@ from edge.road.fused.background import Background
 from edge.road.fused.detector import Detector
 from edge.road.fused.layout import ONE, SHAPE
 from edge.road.fused.passages import Passage
+from edge.road.fused.ruler import Ruler
 from edge.road.fused.tracks import Track, Tracker
 from edge.road.strip import Strip
 
@@ -26,9 +27,15 @@ EXPOSURE_STEP = 6
 
 class LaneWatch:
     def __init__(
-        self, name: str, strip: Strip, detector: Detector, numbers: Iterator[int], use_pairs: bool
+        self,
+        name: str,
+        strip: Strip,
+        ruler: Ruler,
+        detector: Detector,
+        numbers: Iterator[int],
+        use_pairs: bool,
     ) -> None:
-        self.name, self.strip = name, strip
+        self.name, self.strip, self._ruler = name, strip, ruler
         self.time_ms = 0  # of the latest strip analysed
         self._detector, self._bias = detector, detector.bias_for(strip)
         self._tracker = Tracker(numbers, use_pairs)
@@ -100,7 +107,7 @@ class LaneWatch:
             if (
                 track not in self._judged
                 and passages.is_due(track, self.time_ms)
-                and (passage := passages.judge(track))
+                and (passage := passages.judge(track, self._ruler))
             ):
                 self._judged.add(track)
                 found.append(passage)
@@ -108,7 +115,9 @@ class LaneWatch:
 
     def _judge_ended(self, tracks: list[Track]) -> list[Passage]:
         found = [
-            passage for track in tracks if track not in self._judged and (passage := passages.judge(track))
+            passage
+            for track in tracks
+            if track not in self._judged and (passage := passages.judge(track, self._ruler))
         ]
         self._judged.difference_update(tracks)
         return found

@@ -13,6 +13,7 @@ CLASSES: tuple[VehicleClass, ...] = ("two_wheeler", "small", "large")
 
 # Fixed point: this many units make a row, a lane, a certainty or one of the detector's outputs.
 ONE = 256
+LINE = SHAPE.line_row * ONE
 # The length of a usual car, which the detector's lengths are relative to.
 CAR_MM = 4500
 # Outputs that count rows do so in these units, to be about as large as the others.
@@ -56,4 +57,4 @@ def viewpoint(strip: Strip) -> NDArray[np.int32]:
         nearing,
         strip.downwards - 0.5,
     ]
-    return np.rint(np.array(facts) * ONE).astype(np.int32)
+    return np.asarray(np.rint(np.array(facts) * ONE), np.int32)

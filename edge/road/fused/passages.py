@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from operator import mul
 
 from edge.observations import VehicleClass
-from edge.road.fused.layout import CLASSES, ONE, SHAPE
+from edge.road.fused.layout import CLASSES, LINE, ONE
+from edge.road.fused.measures import length_of, mean
+from edge.road.fused.ruler import Ruler
 from edge.road.fused.tracks import Fix, Track
 
-LINE = SHAPE.line_row * ONE
 # A passage is judged on this much of the strip either side of the line.
 WINDOW = 14 * ONE
 # It is judged once the near end is this far past, or has been just past for this long.
@@ -31,41 +31,73 @@ class Passage:
     """A track's crossing of the line. Rows, lanes and the evidence are in units of 1/ONE."""
 
     track: Track
+    ruler: Ruler
     heading: int  # 1 towards higher rows
     fixes: Sequence[Fix]  # those near the line in which the detector saw it
     evidence: int
     offset: int
+    length_mm: int
     footprint: int
     tallness: int
     size_class: VehicleClass
-    near_end_ms: int  # when the near end crossed
+
+    @property
+    def near_end_ms(self) -> int:
+        return self.time_at(LINE)
 
     @property
     def arrival_ms(self) -> int:
-        """When its front was just over the line: far enough that a row's error leaves it on the line."""
-        inside = min(ONE, self.footprint // 4)
-        return self.time_at(LINE + (inside if self.heading > 0 else self.footprint * 3 // 4))
+        """When its front was just over the line: far enough that a small error leaves it on the line."""
+        inside_mm = self.length_mm // 5
+        return self.time_at(
+            self.ruler.row_past(LINE, inside_mm if self.heading > 0 else self.length_mm - inside_mm)
+        )
 
-    def on_the_line_ms(self) -> tuple[int, int]:
-        ends = self.near_end_ms, self.time_at(LINE + self.footprint)
-        return min(ends), max(ends)
+    @property
+    def clear_row(self) -> int:
+        """Where the near end is when the far end is on the line."""
+        return self.ruler.row_past(LINE, self.length_mm)
 
     def time_at(self, row: int) -> int:
-        return _time_at(self.track.fixes, row, self.heading)
+        """When the near end first reached a row; past either end of the track, at the speed it had there."""
+        fixes = self.track.fixes
+        if (fixes[0].row - row) * self.heading >= 0:
+            return fixes[0].time_ms - self._guess_ms(
+                fixes[0], fixes[min(3, len(fixes) - 1)], fixes[0].row, row
+            )
+        for before, after in pairwise(fixes):
+            if (after.row - row) * self.heading >= 0:
+                return before.until_ms + (after.time_ms - before.until_ms) * (row - before.row) // (
+                    after.row - before.row
+                )
+        return fixes[-1].until_ms + self._guess_ms(fixes[max(-4, -len(fixes))], fixes[-1], fixes[-1].row, row)
+
+    def _guess_ms(self, earlier: Fix, later: Fix, from_row: int, to_row: int) -> int:
+        place_mm = self.ruler.place_mm
+        way_mm, known_mm = (
+            abs(place_mm(to_row) - place_mm(from_row)),
+            abs(place_mm(later.row) - place_mm(earlier.row)),
+        )
+        return min(way_mm * max(later.time_ms - earlier.until_ms, 0) // max(known_mm, 1), MAX_GUESS_MS)
 
 
 def is_due(track: Track, time_ms: int) -> bool:
     """Whether a living track has gone far enough to be judged."""
-    heading = 1 if track.row > track.fixes[0].row else -1
+    start = track.fixes[0].row
+    heading = 1 if track.row > start else -1
     past = (track.row - LINE) * heading
-    if past < JUST_PAST or (track.fixes[0].row - LINE) * heading > MAX_UNSEEN:
+    if past < JUST_PAST or (start - LINE) * heading > MAX_UNSEEN:
         return False
-    if past >= WELL_PAST and abs(track.row - track.fixes[0].row) >= FULL_TRAVEL:
+    if past >= WELL_PAST and abs(track.row - start) >= FULL_TRAVEL:
         return True
-    return time_ms - _time_at(track.fixes, LINE + heading * JUST_PAST, heading) >= LINGERING_MS
+    return any(
+        time_ms - fix.time_ms >= LINGERING_MS
+        for fix in track.fixes
+        if (fix.row - LINE) * heading >= JUST_PAST
+    )
 
 
-def judge(track: Track) -> Passage | None:
+def judge(track: Track, ruler: Ruler) -> Passage | None:
     """The track's passage, if it went over the line."""
     seen = [fix for fix in track.fixes if fix.certainty]
     if len(seen) < 2 or abs(travel := seen[-1].row - seen[0].row) < LEAST_TRAVEL:
@@ -80,55 +112,24 @@ def judge(track: Track) -> Passage | None:
         return None
     # The better half, because a pole or a lorry may hide a real vehicle for the rest.
     better = sorted(fix.certainty for fix in around)[len(around) // 2 :]
-    evidence = sum(better) // len(better) * min(abs(travel), FULL_TRAVEL) // FULL_TRAVEL
-    weights = _weights(near, LINE)
-    votes = [_mean(odds, weights) for odds in zip(*(fix.seen.votes for fix in near), strict=True)]
-    footprints = [fix.seen.footprint for fix in near]
-    # Rows are finer nearer the camera, so the footprint that matters is the one as the far end crosses.
-    footprint = _mean(footprints, _weights(near, LINE + min(_mean(footprints, weights), WINDOW)))
+    weights = [fix.certainty**2 * (WINDOW + ONE - abs(fix.row - LINE)) for fix in near]
+    votes = [mean(odds, weights) for odds in zip(*(fix.seen.votes for fix in near), strict=True)]
     return Passage(
         track=track,
+        ruler=ruler,
         heading=heading,
         fixes=near,
-        evidence=evidence,
-        offset=_mean([fix.seen.offset for fix in near], weights),
-        footprint=max(footprint, ONE),
-        tallness=_mean([fix.seen.tallness for fix in near], weights),
+        evidence=sum(better) // len(better) * min(abs(travel), FULL_TRAVEL) // FULL_TRAVEL,
+        offset=mean([fix.seen.offset for fix in near], weights),
+        length_mm=length_of(near, ruler),
+        footprint=mean([fix.seen.footprint for fix in near], weights),
+        tallness=mean([fix.seen.tallness for fix in near], weights),
         size_class=CLASSES[votes.index(max(votes))],
-        near_end_ms=_time_at(track.fixes, LINE, heading),
     )
-
-
-def _weights(fixes: Sequence[Fix], row: int) -> list[int]:
-    """Fixes count by their certainty and their nearness to a row."""
-    return [fix.certainty * fix.certainty * max(WINDOW - abs(fix.row - row), ONE) for fix in fixes]
-
-
-def _mean(values: Sequence[int], weights: Sequence[int]) -> int:
-    return sum(map(mul, values, weights)) // sum(weights)
 
 
 def _unseen(fixes: Sequence[Fix]) -> int:
     """How far a vehicle at these fixes' speed could go unseen."""
     return min(
         abs(fixes[-1].row - fixes[0].row) * UNSEEN_MS // (fixes[-1].until_ms - fixes[0].time_ms), MAX_UNSEEN
-    )
-
-
-def _time_at(fixes: Sequence[Fix], row: int, heading: int) -> int:
-    """When the near end first reached a row; past either end of the track, at the speed that it had there."""
-    if (fixes[0].row - row) * heading >= 0:
-        return fixes[0].time_ms - _guess_ms(fixes[0], fixes[min(3, len(fixes) - 1)], fixes[0].row - row)
-    for before, after in pairwise(fixes):
-        if (after.row - row) * heading >= 0:
-            return before.until_ms + (after.time_ms - before.until_ms) * (row - before.row) // (
-                after.row - before.row
-            )
-    return fixes[-1].until_ms + _guess_ms(fixes[max(-4, -len(fixes))], fixes[-1], row - fixes[-1].row)
-
-
-def _guess_ms(earlier: Fix, later: Fix, rows: int) -> int:
-    return min(
-        abs(rows) * max(later.time_ms - earlier.until_ms, 0) // max(abs(later.row - earlier.row), 1),
-        MAX_GUESS_MS,
     )

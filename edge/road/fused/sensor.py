@@ -1,4 +1,4 @@
-"""The default method: a small detector on each lane's strip, pixel pairs to hold what it finds, one count each."""
+"""The default method: a detector on each lane's strip, pixel pairs to hold what it finds, one count each."""
 
 from itertools import count
 from typing import Annotated
@@ -14,6 +14,7 @@ from edge.road.fused.lane import LaneWatch
 from edge.road.fused.layout import ONE, SHAPE
 from edge.road.fused.outlook import Outlook
 from edge.road.fused.passages import Passage
+from edge.road.fused.ruler import Ruler
 from edge.road.fused.tally import Tally
 from edge.road.fused.twins import DOUBTFUL_WAIT_MS, Twins
 from edge.road.strip import lay_strip
@@ -42,7 +43,7 @@ class FusedSensor:
         tuning, detector, numbers = site.tuning_for("fused", Tuning), Detector(), count(1)
         strips = [lay_strip(lane.left, lane.right, site.line_of(lane), SHAPE) for lane in site.lanes]
         self._lanes = [
-            LaneWatch(lane.name, strip, detector, numbers, tuning.pixel_pairs)
+            LaneWatch(lane.name, strip, Ruler(strip, site.ground), detector, numbers, tuning.pixel_pairs)
             for lane, strip in zip(site.lanes, strips, strict=True)
         ]
         self._incidents = [
@@ -50,7 +51,7 @@ class FusedSensor:
         ]
         self._outlook = Outlook(strips)
         self._twins = Twins(strips, round(tuning.least_evidence * ONE))
-        self._tally = Tally(self._lanes, site.ground)
+        self._tally = Tally(self._lanes)
         self._due_ms = [PERIOD_MS * index // len(strips) for index in range(len(strips))]
         self._sightings = sightings
         self._time_ms = self._review_ms = self._frame_index = 0

@@ -16,6 +16,7 @@ GRID = (4, 4)
 # Patches are sampled as if the picture were about this wide.
 WORKING_WIDTH = 600
 NEAR_REACH = 2
+WIDE_REACHES = (6, landmarks.MAX_REACH)
 TRIES_FOR_A_PLACE = 6
 # Summed grey levels. Below this a patch is too plain to be found again.
 LEAST_DISTINCTNESS = 2 * landmarks.SIDE**2
@@ -66,11 +67,9 @@ class Steadier:
     def measure(self, luma: Picture, time_ns: int) -> None:
         found = landmarks.locate(luma, self._patches, self._corners, self._step, *self.shift, NEAR_REACH)
         shift = self._consensus(found, self._distinctness, self._trusted)
-        if shift is None and sum(self._trusted) >= LEAST_AGREEING:
-            for reach in (6, landmarks.MAX_REACH):
-                found = landmarks.locate(luma, self._patches, self._corners, self._step, *self.shift, reach)
-                if shift := self._consensus(found, self._distinctness, self._trusted):
-                    break
+        if shift is None and sum(self._trusted) >= LEAST_AGREEING and (rough := self._search_widely(luma)):
+            found = landmarks.locate(luma, self._patches, self._corners, self._step, *rough, NEAR_REACH)
+            shift = self._consensus(found, self._distinctness, self._trusted) or rough
         self.lost = shift is None and len(self._proven) >= LEAST_FOR_A_VERDICT
         if shift and max(abs(shift[0] - self.shift[0]), abs(shift[1] - self.shift[1])) > DEAD_BAND:
             self.shift = shift
@@ -80,6 +79,13 @@ class Steadier:
         if shift and time_ns >= self._anchor_ns:
             self._anchor_ns = time_ns + ANCHOR_EVERY_NS
             self._return_to_anchors(luma, shift)
+
+    def _search_widely(self, luma: Picture) -> Shift | None:
+        for reach in WIDE_REACHES:
+            found = landmarks.locate(luma, self._patches, self._corners, self._step, *self.shift, reach)
+            if shift := self._consensus(found, self._distinctness, self._trusted):
+                return shift
+        return None
 
     def _consensus(
         self,
@@ -127,7 +133,7 @@ class Steadier:
         places = [
             (left + int(draw() * (right - left)), top + int(draw() * (bottom - top))) for _ in range(tries)
         ]
-        x, y = max(places, key=lambda place: landmarks.take(luma, *place, self._step, patch))
+        x, y = max(places, key=lambda place: landmarks.take(luma, place[0], place[1], self._step, patch))
         self._distinctness[index] = landmarks.take(luma, x, y, self._step, patch)
         self._corners[index] = x * SUBPIXELS - self.shift[0], y * SUBPIXELS - self.shift[1]
         self._standing[index], self._trusted[index] = 0, False

@@ -1,4 +1,4 @@
-"""Follows vehicles along one lane. Pixel pairs bridge the detector's misses, and the detector ends false tracks."""
+"""Follows vehicles along a lane. Pixel pairs bridge the detector's misses; the detector ends false tracks."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -63,7 +63,7 @@ class Track:
         return abs(self.speed) < STANDING_SPEED
 
     def move(self, row: int, time_ms: int, lag_ms: int, seen: Detection | None = None) -> None:
-        """Go to a measured row. The speed follows the track's own steps and the detector's sight of motion."""
+        """Go to a measured row. The speed follows the track's steps and the motion that the detector sees."""
         stepped = (row - self.row) * 1000 // lag_ms
         if seen:
             self.speed = (3 * self.speed + 2 * stepped + 3 * seen.motion * 1000 // lag_ms) // 8

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edge.road.fused.layout import ONE, SHAPE
-from edge.road.fused.passages import LINE, Passage
+from edge.road.fused.layout import LINE, ONE, SHAPE
+from edge.road.fused.passages import Passage
 from edge.road.strip import Strip
 
 # How long a passage waits for its twin, and a doubtful one for what may explain it.
 WAIT_MS = 400
 DOUBTFUL_WAIT_MS = 900
-# Offsets are in lanes. Nearer than this side by side, two reports are one vehicle; by how many have two wheels.
+# Nearer than this side by side, in lanes, two reports are one vehicle: when none, one or both are of bikes.
 SIDE_BY_SIDE = (ONE * 55 // 100, ONE * 40 // 100, ONE * 25 // 100)
 # The same along the road, in rows and as a share of the shorter vehicle's length.
 NOSE_TO_TAIL = 2 * ONE
@@ -103,7 +103,7 @@ class Twins:
         return self._travels_with(one, other, OVERSHADOWED_ASIDE, -OVERSHADOWED_ROWS, one.passage.tallness)
 
     def _travels_with(self, one: Report, other: Report, aside: int, least_rows: int, most_rows: int) -> bool:
-        """Whether, as `other` crossed its line, `one` was beside it and within so many rows lower in the picture."""
+        """Whether, as `other` crossed its line, `one` was beside it and so many rows nearer the camera."""
         near, a, b = self._neighbours[one.lane].get(other.lane), one.passage, other.passage
         if near is None or a.heading != b.heading * near.rows_agree:
             return False

@@ -1,6 +1,7 @@
 """Named road scenes. Each takes a seed and a length in seconds."""
 
 from dataclasses import replace
+from typing import get_args
 
 from edge.sim.road.chance import Chance
 from edge.sim.road.film import Film, random_film
@@ -8,7 +9,7 @@ from edge.sim.road.lens import Lens, aimed_from
 from edge.sim.road.scene import RoadScene
 from edge.sim.road.street import Street, lanes_of, random_street
 from edge.sim.road.traffic import Departure, Flow
-from edge.sim.road.upsets import Mishap, Upsets
+from edge.sim.road.upsets import Mishap, MishapKind, Upsets
 from edge.sim.road.viewpoints import random_lens
 from edge.sim.road.weather import OVERCAST, SUNNY, WET_NIGHT, random_weather
 
@@ -85,10 +86,8 @@ def wrong_way(seed: int, seconds: float) -> RoadScene:
 def mishaps(seed: int, seconds: float) -> RoadScene:
     """The camera is covered, dazzled, knocked aside and frozen, each for a ninth of the time."""
     ninth = seconds / 9
-    kinds = enumerate(("covered", "dazzled", "knocked", "frozen"))
-    upsets = Upsets(
-        mishaps=tuple(Mishap(kind, (2 * n + 1) * ninth, (2 * n + 2) * ninth) for n, kind in kinds)
-    )  # type: ignore[arg-type]
+    starts = {kind: (2 * n + 1) * ninth for n, kind in enumerate(get_args(MishapKind))}
+    upsets = Upsets(mishaps=tuple(Mishap(kind, start, start + ninth) for kind, start in starts.items()))
     return replace(free_flow(seed, seconds), upsets=upsets)
 
 

@@ -106,12 +106,8 @@ class Stage:
 
     def _mirror(self, cast: Sequence[Placed], skylight: Layer, sunlight: Layer, light: Layer) -> None:
         """A wet road mirrors the sky, or the vehicle that hides it, smeared towards the camera."""
-        mirrored, nearness, owners = (
-            self._skylight * self.weather.mirrored_sky[0] * 0.25,
-            np.zeros_like(light),
-            self._owners * 0,
-        )
-        streaks = np.zeros_like(light)
+        mirrored = layer(self._skylight * self.weather.mirrored_sky[0] * 0.25)
+        nearness, streaks, owners = np.zeros_like(light), np.zeros_like(light), np.zeros_like(self._owners)
         for one in cast:
             self._paint(one, -1, skylight, sunlight, mirrored, nearness, owners, 1)
             facing = (one.y - self.lens.eye[1]) * math.cos(one.yaw) < 0

@@ -1,6 +1,7 @@
 """A road's lanes, its surface, and what stands beside it."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -53,7 +54,10 @@ class Street:
         streaks = chance.mottle(across / chance.scale(0.25, 1.2), along / chance.scale(15, 150))
         grain = chance.scale(0.3, 4)
         blotches = chance.mottle(across / grain, along / (grain * 1.5))
-        scrub = chance.blotches(*across.shape, chance.scale(1.5, 6)) * self.wear * 3 + blotches * 0.25
+        scrub = (
+            chance.blotches(lens.size[1], lens.size[0], chance.scale(1.5, 6)) * self.wear * 3
+            + blotches * 0.25
+        )
         asphalt = self.asphalt * np.exp(self.wear * (streaks + chance.uniform(0.2, 0.8) * blotches))
         albedo = asphalt * road + self.verge * np.exp(scrub) * (1 - road)
         return layer(albedo * self._markings(lens, chance)), layer(road)
@@ -61,7 +65,7 @@ class Street:
     def fittings(self, chance: Chance) -> Mesh | None:
         """What stands beside the road or down its middle."""
         model, places = Modeller(), list(self.kerbs_m)
-        for one, other in zip(self.lanes, self.lanes[1:], strict=False):
+        for one, other in pairwise(self.lanes):
             if other.middle_m - one.middle_m > one.width_m + 0.7:
                 places += [(one.middle_m + other.middle_m) / 2] * 2
         for _ in range(self.furniture):
@@ -98,10 +102,7 @@ class Street:
                 x = lane.middle_m + side * lane.width_m / 2
                 neighbour = self.lanes[index + side] if 0 <= index + side < len(self.lanes) else None
                 if neighbour is None or abs(neighbour.middle_m - lane.middle_m) > lane.width_m + 0.1:
-                    marks += [
-                        (x - half, x + half, a, b, white)
-                        for a, b in zip(JOINTS_M, JOINTS_M[1:], strict=False)
-                    ]
+                    marks += [(x - half, x + half, a, b, white) for a, b in pairwise(JOINTS_M)]
                 elif side > 0:
                     starts = np.arange(-5, 20) * self.dash_period_m
                     marks += [(x - half, x + half, y, y + self.dash_period_m / 3, white) for y in starts]

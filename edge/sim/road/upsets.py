@@ -17,10 +17,12 @@ DAZZLE = 60
 # A knock turns the camera by this share of its picture.
 KNOCK = (0.22, -0.16)
 
+MishapKind = Literal["covered", "dazzled", "knocked", "frozen"]
+
 
 @dataclass(frozen=True, slots=True)
 class Mishap:
-    kind: Literal["covered", "dazzled", "knocked", "frozen"]
+    kind: MishapKind
     start_s: float
     end_s: float
 
@@ -55,7 +57,9 @@ class Upsets:
 def cloud_shadows(across: Layer, along: Layer, time_s: float, seed: int) -> Layer:
     """The share of the sun that gets past clouds drifting along the road."""
     x, y = across[::4, ::4] / CLOUD_SIZE_M, (along[::4, ::4] + CLOUD_SPEED_MS * time_s) / CLOUD_SIZE_M % 256
-    return layer(cv2.resize(np.clip(0.6 + 2 * Chance(seed).mottle(x, y), 0, 1), across.shape[::-1]))
+    return layer(
+        cv2.resize(np.clip(0.6 + 2 * Chance(seed).mottle(layer(x), layer(y)), 0, 1), across.shape[::-1])
+    )
 
 
 class Foliage:
