@@ -60,6 +60,7 @@ def test_the_days_on_which_the_clocks_change(any_database, midnight, hours, seco
     hourly = report_of(any_database, bin="60", **day)
     assert [(row.count, row.coverage) for row in hourly.rows] == [(60, 1)] * hours
     assert [row.start[11:] for row in hourly.rows[1:4]] == second_third_and_fourth
+    assert [row.count for row in report_of(any_database, bin="day", hours=True, **day).hours] == [60] * hours
     assert len(report_of(any_database, bin="5", **day).rows) == 12 * hours
     daily = report_of(any_database, bin="day", zone="Europe/London")
     assert [(one.count, one.hours) for one in daily.days] == [(60, 24), (60 * hours, hours), (60, 24)]

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
+import msgspec
 import numpy as np
 import sqlalchemy as sa
 
@@ -30,6 +31,7 @@ class Question:
     by: str = "lane"
     limit_kmh: float | None = None
     zone: ZoneInfo | None = None  # in place of the site's own
+    hours: bool = False  # also the whole site hour by hour, without V85
 
 
 def parse_limit(text: str) -> float:
@@ -68,6 +70,7 @@ def _report(
         return Figures(cells, bins, by_lane="lane" in by, by_class=by_class).rows(site, subject, period)
 
     whole = period.as_one_bin()
+    hourly = Figures(cells, period.bins(BIN_MS["60"])) if question.hours else None
     days = days_of(cells, subject, period)
     daily_traffic, complete_days = average_daily_traffic(days)
     return Report(
@@ -86,4 +89,5 @@ def _report(
         speed_counts=np.bincount(cells.speed_steps // STEPS_PER_KMH).tolist(),
         days=days,
         rows=rows(period.bins(BIN_MS[question.bin]), question.by),
+        hours=hourly.rows(site, subject, period, speeds=False) if hourly else msgspec.UNSET,
     )

@@ -91,8 +91,9 @@ class Figures:
         """The lowest measured speed that 85% did not exceed. One sort puts every row's speeds in order."""
         columns = np.arange(len(CLASSES)) * self._by_class
         rows = ((self._group[:, None] * timed.shape[1] + columns) << SPEED_BITS).ravel()
-        keys = rows.astype(np.min_scalar_type(timed.size << SPEED_BITS))[self._cells.speed_places]
-        ordered = np.sort(keys | self._cells.speed_steps)
+        keys = rows.astype(np.min_scalar_type((timed.size << SPEED_BITS) - 1))[self._cells.speed_places]
+        # For keys of two bytes the stable sort is a radix sort, and several times as fast.
+        ordered = np.sort(keys | self._cells.speed_steps, kind="stable" if keys.itemsize == 2 else None)
         counts: Whole = timed.ravel().astype(np.int64)
         ranks = np.cumsum(counts) - counts + (counts * PERCENTILE + 99) // 100 - 1
         speeds = np.full(len(counts), np.nan)

@@ -76,6 +76,7 @@ class Report(Struct, frozen=True, kw_only=True):
     speed_counts: list[int]
     days: list[Day]
     rows: list[Row]
+    hours: list[Row] | msgspec.UnsetType = msgspec.UNSET
 
 
 class Reports(Struct, frozen=True, kw_only=True):

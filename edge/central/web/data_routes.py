@@ -75,6 +75,9 @@ def report(
     by: Literal["lane", "class", "lane,class", "site"] = "lane",
     speed_limit: Annotated[str | None, Query(description="50 (km/h) or 30mph")] = None,
     timezone: Annotated[str | None, Query(description="In place of the site's own")] = None,
+    hours: Annotated[
+        bool, Query(description="In JSON, add the whole site hour by hour, without V85")
+    ] = False,
     format: Literal["json", "jsonl", "csv", "xlsx"] = "json",
 ) -> Response:
     """Volumes, speeds and peak hours, as `roadedge report` gives them."""
@@ -85,6 +88,7 @@ def report(
         by=by,
         limit_kmh=parse_limit(speed_limit) if speed_limit else None,
         zone=parse_zone(timezone) if timezone else None,
+        hours=hours,
     )
     with database.reading() as connection:
         reports = build_reports(connection, site, question)

@@ -54,14 +54,19 @@ async function loadReports() {
     speed_limit: view.limit && view.limit + view.unit,
   };
   const heatDays = Math.min(Math.max(days, HEAT_DAYS.least), HEAT_DAYS.most);
-  const heatFrom = addDays(to, 1 - heatDays);
-  const answers = await Promise.all([
-    api("report", { ...query, bin }),
-    api("report", { site: name, from: heatFrom, to, bin: "60", by: "site" }),
+  const hours = heatDays === days;
+  const heatQuery = { site: name, from: addDays(to, 1 - heatDays), to, bin: "day", by: "site", hours: true };
+  const [main, heat] = await Promise.all([
+    api("report", { ...query, bin, hours }),
+    hours ? null : api("report", heatQuery),
   ]);
-  const report =
-    answers[0].reports.find((one) => one.subject === site.activity?.subject) ?? answers[0].reports[0];
-  return { dates, query, report, hourly: answers[1].reports.find((one) => one.subject === report?.subject) };
+  const report = main.reports.find((one) => one.subject === site.activity?.subject) ?? main.reports[0];
+  return {
+    dates,
+    query,
+    report,
+    hourly: (heat ?? main).reports.find((one) => one.subject === report?.subject)?.hours,
+  };
 }
 
 function showReports(loaded) {
@@ -87,7 +92,7 @@ function showReports(loaded) {
   markPressed($("split"), view.split);
   drawVolume(report, view.split, nowMs);
   drawSpeeds(report, view.unit);
-  drawHeatMap(hourly?.rows ?? [], dateOf(site.activity?.first ?? now), nowMs);
+  drawHeatMap(hourly ?? [], dateOf(site.activity?.first ?? now), nowMs);
 }
 
 function loadSite() {
