@@ -24,9 +24,12 @@ WANDER_LANES = 0.13
 LEAST_SPACING_LANES = 0.6
 # Middles that are further apart have something between their lanes.
 MOST_SPACING_LANES = 1.5
-# A lane needs this many vehicles, and as much evidence as this many certain ones.
 LEAST_VEHICLES = 3
-LEAST_WEIGHT = 1.6
+# Roofs of lorries and reflections travel too, but the detector is less sure of them. A lane's usual evidence
+# must reach this, and this share of the best in view.
+LEAST_EVIDENCE, LEAST_SHARE_OF_BEST = 0.6, 0.8
+# The detector is at its surest in a probe that is this much wider than the lane.
+GENEROSITY = 1.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,10 +69,13 @@ def find_lanes(roads: Sequence[Road], reel: Reel) -> list[list[FoundLane]]:
     ]
     sized = [(one, width) for one, width in zip(streams, _lane_widths(streams, reel), strict=True) if width]
     seen = _survey([stream.probes(width, FINE_SPACING) for stream, width in sized], reel, len(reel))
+    best = np.percentile([one.evidence for vehicles in seen for one in vehicles] or [1], 90)
+    least_evidence = max(LEAST_EVIDENCE, LEAST_SHARE_OF_BEST * float(best))
     lanes = [
         lane
         for (stream, width), vehicles in zip(sized, seen, strict=True)
-        for lane in _lanes_of(stream, width, vehicles)
+        for lane in _lanes_of(stream, width / GENEROSITY, vehicles, least_evidence)
+        if _is_in_picture(lane, reel.size)
     ]
     by_road = [[lane for lane in lanes if lane.road is road] for road in roads]
     kept: list[FoundLane] = []
@@ -108,18 +114,18 @@ def _likeness_to_cars(vehicles: list[Sample]) -> float:
     return cars * cars / (len(vehicles) + 1)
 
 
-def _lanes_of(stream: _Stream, width: float, vehicles: list[Sample]) -> list[FoundLane]:
-    places, weights = (
-        np.array([one.place for one in vehicles]),
-        np.array([one.evidence**3 for one in vehicles]),
-    )
+def _lanes_of(
+    stream: _Stream, width: float, vehicles: list[Sample], least_evidence: float
+) -> list[FoundLane]:
+    places, evidence = np.array([one.place for one in vehicles]), np.array([one.evidence for one in vehicles])
+    weights = evidence**3
     lanes = []
     for middle in _peaks(places, weights, width) if vehicles else []:
         within = abs(places - middle) < LEAST_SPACING_LANES / 2 * width
-        if within.sum() >= LEAST_VEHICLES and (weight := float(weights[within].sum())) >= LEAST_WEIGHT:
+        if within.sum() >= LEAST_VEHICLES and np.median(evidence[within]) >= least_evidence:
             middle = float(np.average(places[within], weights=weights[within]))
             sides = middle - width / 2, middle + width / 2
-            lanes.append(FoundLane(stream.road, stream.heading, middle, sides, weight))
+            lanes.append(FoundLane(stream.road, stream.heading, middle, sides, float(weights[within].sum())))
     return lanes
 
 
@@ -128,6 +134,11 @@ def _peaks(places: Floats, weights: Floats, width: float) -> list[float]:
     density = np.exp(-(((grid[:, None] - places) / (WANDER_LANES * width)) ** 2) / 2) @ weights
     tops = 1 + np.flatnonzero((density[1:-1] > density[:-2]) & (density[1:-1] >= density[2:]))
     return [float(place) for place in grid[tops]]
+
+
+def _is_in_picture(lane: FoundLane, size: tuple[int, int]) -> bool:
+    middle = lane.road.pixels(lane.middle, 0)
+    return bool((np.minimum(middle, size - middle) > lane.width / 5).all())
 
 
 def _coincide(lane: FoundLane, other: FoundLane) -> bool:

@@ -13,6 +13,7 @@ from edge.road.fused.detector import Detector
 from edge.road.fused.lane import LaneWatch
 from edge.road.fused.layout import ONE, SHAPE
 from edge.road.fused.passages import Passage
+from edge.road.fused.ruler import Ruler
 from edge.road.strip import lay_strip
 from edge.setup.discovery.roads import Road
 
@@ -43,9 +44,8 @@ class Sample:
 def watch(probes: Sequence[Probe], frames: Iterable[Frame]) -> list[list[Sample]]:
     """What each probe saw going its way."""
     detector, numbers = Detector(), count(1)
-    watches = [
-        LaneWatch("", lay_strip(*_outline(probe), SHAPE), detector, numbers, False) for probe in probes
-    ]
+    strips = [lay_strip(*_outline(probe), SHAPE) for probe in probes]
+    watches = [LaneWatch("", one, Ruler(one, None), detector, numbers, use_pairs=False) for one in strips]
     passages: list[list[Passage]] = [[] for _ in probes]
     for frame in frames:
         for lane, found in zip(watches, passages, strict=True):
