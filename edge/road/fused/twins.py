@@ -24,7 +24,9 @@ OVERSHADOWED_ROWS = 3 * ONE
 BEYOND_DOUBT = ONE * 75 // 100
 # Past this a vehicle's wheels are off the lane. If no drawn lane lies there, it is not ours to count.
 OFF_THE_LANE = ONE * 62 // 100
-# Going against the lane is rare, and a neighbour's oncoming traffic is not.
+# Going against the lane is rare, while oncoming neighbours and vehicles that turn across it are not.
+WRONG_WAY_EVIDENCE = ONE * 75 // 100
+WRONG_WAY_ROWS = 3 * ONE
 WRONG_WAY_OFFSET = ONE * 45 // 100
 REMEMBERED = 3
 
@@ -64,7 +66,7 @@ class Twins:
 
     def add(self, lane: int, passage: Passage, time_ms: int) -> None:
         wrong_way = passage.heading != self._headings[lane]
-        if wrong_way and (passage.evidence < BEYOND_DOUBT or abs(passage.offset) > WRONG_WAY_OFFSET):
+        if wrong_way and not _is_plain_to_see(passage):
             return
         if passage.evidence >= self._least_evidence:
             wait_ms = DOUBTFUL_WAIT_MS if wrong_way or passage.evidence < BEYOND_DOUBT else WAIT_MS
@@ -121,6 +123,12 @@ class Twins:
         ]
         aside, lane = min(choices)
         return lane if aside <= OFF_THE_LANE else None
+
+
+def _is_plain_to_see(passage: Passage) -> bool:
+    rows = [fix.row - LINE for fix in passage.fixes]
+    both_sides = min(-min(rows), max(rows)) >= WRONG_WAY_ROWS
+    return both_sides and passage.evidence >= WRONG_WAY_EVIDENCE and abs(passage.offset) <= WRONG_WAY_OFFSET
 
 
 def _neighbour(strip: Strip, other: Strip) -> _Neighbour | None:
