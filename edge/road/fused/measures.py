@@ -16,6 +16,11 @@ LEAST_FIXES = 4
 ROW_SIGMA = ONE // 4
 # Its errors drift together as the view of a vehicle turns, which no residual shows. In thousandths.
 DRIFT_SIGMA = 22
+# Near the strip's lower end, most of a vehicle is in view.
+CLEAREST_ROW = 42 * ONE
+# From ahead or behind, a vehicle hides the far end of its own footprint; from the side it does not.
+FOOTPRINT_SHARE = ONE * 30 // 100
+SIDE_FOOTPRINT_SHARE = ONE * 70 // 100
 # Lengths by their logarithm, in steps of 1/ONE, from a sixth of a car to six cars.
 _LOG_RANGE = 460
 _LENGTHS_MM: list[int] = (
@@ -46,15 +51,15 @@ def speed_of(fixes: Sequence[Fix], ruler: Ruler, at_ms: int) -> tuple[int, int]:
 
 
 def length_of(fixes: Sequence[Fix], ruler: Ruler) -> int:
-    """The mean of its footprint on the ground and the length that it looks, for the two err differently."""
-    weights = [fix.certainty**2 * max(fix.row, ONE) for fix in fixes]
-    on_ground = mean(
-        [ruler.place_mm(fix.row) - ruler.place_mm(fix.row - fix.seen.footprint) for fix in fixes], weights
-    )
+    """A blend of its footprint on the ground and the length that it looks, for the two err differently."""
+    weights = [fix.certainty**2 * max(min(fix.row, 2 * CLEAREST_ROW - fix.row), ONE) ** 4 for fix in fixes]
+    footprints = [ruler.place_mm(fix.row) - ruler.place_mm(fix.row - fix.seen.footprint) for fix in fixes]
+    on_ground = max(mean(footprints, weights), 1)
     if not ruler.is_metric:
-        return max(on_ground, 1)
+        return on_ground
     looks = apparent_length_mm(mean([fix.seen.length for fix in fixes], weights))
-    return (looks + min(max(on_ground, looks // 2), looks * 2)) // 2
+    share = SIDE_FOOTPRINT_SHARE if ruler.from_the_side else FOOTPRINT_SHARE
+    return looks + (min(max(on_ground, looks // 2), looks * 2) - looks) * share // ONE
 
 
 def mean(values: Sequence[int], weights: Sequence[int]) -> int:

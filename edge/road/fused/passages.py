@@ -121,7 +121,7 @@ def judge(track: Track, ruler: Ruler) -> Passage | None:
         fixes=near,
         evidence=sum(better) // len(better) * min(abs(travel), FULL_TRAVEL) // FULL_TRAVEL,
         offset=mean([fix.seen.offset for fix in near], weights),
-        length_mm=length_of(near, ruler),
+        length_mm=length_of(seen, ruler),
         footprint=mean([fix.seen.footprint for fix in near], weights),
         tallness=mean([fix.seen.tallness for fix in near], weights),
         size_class=CLASSES[votes.index(max(votes))],

@@ -23,6 +23,7 @@ class Ruler:
         steps = np.full(len(_ROWS) - 1, np.nan)
         if ground:
             steps = np.hypot(*np.diff(ground.to_metres(strip.to_picture(_ROWS)), axis=0).T) * 1000
+        self.from_the_side = strip.upright
         self.is_metric = bool(np.isfinite(steps[line]))
         if not self.is_metric:
             # Along the line of sight, a row covers more road as the lane looks narrower.
