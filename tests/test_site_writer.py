@@ -106,7 +106,7 @@ def test_any_edit_is_read_back(names, grounded, over):
 
 def test_a_file_from_notepad_is_kept(tmp_path):
     path = tmp_path / "site.toml"
-    path.write_bytes(WRITTEN.replace("\n", "\r\n").encode("utf-16"))
+    path.write_bytes(WRITTEN.replace("\n", "\r\n").replace("Name ", "Name\xa0").encode("utf-16"))
     save_site(replace(SITE, name="Östra vägen"), path)
     assert load_site(path).name == "Östra vägen"
     assert "# as on the map" in path.read_text("utf-8")

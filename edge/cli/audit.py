@@ -96,6 +96,7 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(
                 f"{args.events}: goes on past the recording's end. Give the files that were replayed."
             )
+        comparison = compare(manual, counted, lanes, seconds, args.tolerance, interval_s) if manual else None
         audit = report.Audit(
             site=site,
             source=Path(recording.name).name,
@@ -105,7 +106,7 @@ def run(args: argparse.Namespace) -> None:
             view=view,
             sheets=sheets,
             counted=counted,
-            comparison=manual and compare(manual, counted, lanes, seconds, args.tolerance, interval_s),
+            comparison=comparison,
         )
         with draft.open("w", encoding="utf-8", errors="replace") as file:
             file.writelines(report.page(audit))

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
         if args.auto:
             _discover(feed, draft, path)
         else:
-            _serve(feed, draft, path, args, device and device.method)
+            _serve(feed, draft, path, args, device.method if device else None)
 
 
 def _discover(feed: "Feed", draft: "Site", path: Path) -> None:

@@ -5,7 +5,6 @@ from statistics import median
 
 import numpy as np
 
-from edge import geometry
 from edge.geometry import Floats
 from edge.observations import Vehicle
 from edge.road.fused.layout import SHAPE
@@ -135,11 +134,15 @@ def _row_m(strip: Strip, ground: Ground) -> float:
     return float(np.hypot(*_along_m(strip, ground)))
 
 
+def _sideways(strip: Strip, ground: Ground, step: Floats) -> float:
+    """The part of a step on the ground that is across the lane."""
+    x, y = _along_m(strip, ground) / _row_m(strip, ground)
+    return float(abs(x * step[1] - y * step[0]))
+
+
 def _width_m(strip: Strip, ground: Ground) -> float:
     one, other = ground.to_metres(strip.to_picture(SHAPE.line_row, [-0.5, 0.5]))
-    return abs(geometry.side_of(((0, 0), tuple(_along_m(strip, ground))), other - one)) / _row_m(
-        strip, ground
-    )
+    return _sideways(strip, ground, other - one)
 
 
 def _hidden_m(strip: Strip, ground: Ground | None) -> float:
@@ -152,7 +155,5 @@ def _hidden_m(strip: Strip, ground: Ground | None) -> float:
         return 0
     # The ground is foreshortened along the line of sight, by the sine of the angle that it is seen at.
     directions, (longest, shortest), _ = np.linalg.svd(stretch)
-    sideways = geometry.side_of(((0, 0), tuple(_along_m(strip, ground))), directions[:, 0]) / _row_m(
-        strip, ground
-    )
-    return float(CAR_HEIGHT_M * np.sqrt((longest / shortest) ** 2 - 1) * abs(sideways))
+    hidden_m = CAR_HEIGHT_M * np.sqrt((longest / shortest) ** 2 - 1)
+    return _sideways(strip, ground, hidden_m * directions[:, 0])

@@ -56,7 +56,7 @@ def ground_from_dashes(site: Site, dashes: Dashes) -> Ground:
 
 def metre_grid(site: Site) -> list[tuple[bool, list[list[float]]]]:
     """The grid's lines over the lanes, in pixels, each with whether it is a heavy one."""
-    to_pixels = site.ground and geometry.homography(site.ground.metres, site.ground.pixels)
+    to_pixels = geometry.homography(site.ground.metres, site.ground.pixels) if site.ground else None
     if site.ground is None or to_pixels is None:
         return []
     drawn = [point for lane in site.lanes for point in (*lane.left, *lane.right)]

@@ -81,13 +81,13 @@ def test_corrections_by_eye_come_back_as_a_manual_count(browser, audit, tmp_path
             page.get_by_role("button").click()
         download.value.save_as(tmp_path / "manual.csv")
     assert f'"\'{NAME}"' in (tmp_path / "manual.csv").read_text()
-    assert f"1 1 2 0 1 +100.0% {NAME} 2 1 1 0 -50.0% all 3 3 1 1 +0.0%" in audit("--manual", "manual.csv")[1]
+    assert f"1 1 2 0 1 +100.0% {NAME} 2 1 1 0 -50.0% all 3 3 1 1 0.0%" in audit("--manual", "manual.csv")[1]
 
 
 def test_totals_by_time_of_day(audit, tmp_path):
     (tmp_path / "manual.csv").write_text("Start;Lane 1\n08:00:00;1\n08:00:20;2\n")
     _, output = audit("--manual", "manual.csv", "--start", "2026-06-01T08:00:00+02:00")
-    assert "08:00:00–08:00:20 1 1 1 - - +0.0% 08:00:20–08:00:40 1 2 1 - - -50.0%" in output
+    assert "08:00:00–08:00:20 1 1 1 - - 0.0% 08:00:20–08:00:40 1 2 1 - - -50.0%" in output
 
 
 @pytest.mark.parametrize(

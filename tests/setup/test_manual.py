@@ -35,6 +35,8 @@ def read(tmp_path_factory):
         ("sep=;\r\nTime (s);Lane\r\n12,5;1\r\n;\r\n83;süd\r\n", None, "cp1252"),
         ("Count by the school\n\nLANE\tOffset_s\tNote\n Lane 01\t12.50\tvan\nSÜD\t83\n", None, "utf-16"),
         ('"time (mm:ss)","lane"\r0:12.5,1.0\r1:23,Süd\rTotal,2\r', None, "utf-8-sig"),
+        ("#,time,lane\n,(s),-\n1,1.25E+01,1\n# rain\n2,83 s,Süd\n", None, "utf-8"),
+        ('time,lane\n1-Feb-26 23:59:12.5,1\n"Feb 2, 2026 00:00:23",Süd\n', START, "utf-8"),
         ("time,lane\n0:00:12.5,1\n0:01:23,Süd\n", None, "utf-8"),
         ("time,lane\n23:59:12.5,1\n00:00:23,Süd\n", START, "utf-8"),
         ("time,lane\n01/02/2026 11:59:12.5 PM,1\n2/2/26 12:00:23 AM,Süd\n", START, "utf-8"),
@@ -50,7 +52,8 @@ def test_one_row_a_vehicle(read, text, start, encoding):
     [
         ("start,end,lane,count\n0,900,1,1204\n0,900,Süd,7\n900,1800,1,0\n900,1800,Süd,9\n", None),
         ('Start (min),Lane 1,Lane Süd,Total\n0,"1,204",7,1211\n15,0,9,9\nTotal,1204,16,1220\n', None),
-        ("Interval;1;Süd\n23:59-00:14;1204;7\n00:14 – 00:29;0;9\n", START),
+        ("Interval;1;Süd\n23:59-00:14;1.204;7\n00:14 – 00:29;0;9\n", START),
+        ("start,1,Süd\n46054.9993055556,1 204,7\n46055.0097222222,0,9\n", START),
         ("from,lane,class,count\n0,1,car,1200\n0,1,bus,4\n0,Süd,car,7\n900,1,car,0\n900,Süd,car,9\n", None),
     ],
 )
@@ -75,6 +78,8 @@ def test_totals(read, text, start):
         ("time,lane\n3,1\n\n4,Sud\n", "line 4: the site has no lane 'Sud'. Did you mean 'Süd'"),
         ("time,lane\n12,5,1\n", "more cells than the heading"),
         ("time,lane\n0.34,1\n0.35,1\n0.36,1\n", "as if in days"),
+        ("time,lane\n#N/A,1\n", "'#N/A' is not a time"),
+        ("time;lane\n1,250;1\n", "decimals or thousands"),
         ("start,1,3\n0,4,4\n", "no lane '3'"),
         ("start,1\n0,4\n", "has no end"),
         ("start,end,lane,count\n0,60,1,\n", "'' is not a count"),

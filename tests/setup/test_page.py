@@ -70,7 +70,7 @@ def test_from_a_recording_to_true_speeds_by_pointer_alone(browser, scene, clip, 
     print(f"{result}; speed errors: median {np.median(errors):+.1%}, worst {np.abs(errors).max():.1%}")
     assert len(errors) >= 0.8 * result.crossings
     assert abs(np.median(errors)) < 0.025
-    assert result.speeds_within(0.05) >= 0.85
+    assert result.speeds_within(0.05) >= 0.95
 
 
 def test_a_finger_draws_lanes_and_measures_four_points(browser, scene, clip, tmp_path):

@@ -36,8 +36,8 @@ def _view(frame: Frame, site: Site) -> bytes:
     picture = np.array(shaped(frame.bgr(), 0, site.frame_size))
     sides = [np.rint(side).astype(np.int32) for lane in site.lanes for side in (lane.left, lane.right)]
     cv2.polylines(picture, sides, False, WHITE, 1, cv2.LINE_AA)
-    lines = {lane.name: lane_line(site, lane) for lane in site.lanes} or {"": site.count_line}
-    for name, line in lines.items():
+    lines = [(lane.name, lane_line(site, lane)) for lane in site.lanes]
+    for name, line in lines or [("", site.count_line)]:
         ends = np.rint(np.array(line)).astype(np.int32)
         cv2.polylines(picture, [ends], False, YELLOW, 2, cv2.LINE_AA)
         x, y = map(int, ends.mean(axis=0))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from edge.errors import InputError
 from edge.settings import suggestion
 from edge.setup.audit.sheet import Row, read_rows
-from edge.setup.audit.times import TimeReader
+from edge.setup.audit.times import TimeReader, numbers_in
 
 # Each role's headings, the best first, without units and punctuation.
 HEADINGS = {
@@ -29,7 +29,6 @@ HEADINGS = {
 _UNITS = re.compile(r"\(.*?\)|\[.*?]|(?<=\w) (s|ms|secs?|seconds|min|minutes)$")
 _SUMMARY = re.compile(r"(grand |sub ?)?(totals?|sum)\b", re.IGNORECASE)
 _RANGE = re.compile(r"([\d:.,]+(?: ?[ap]m)?)\s*(?:-|–|to)\s*([\d:.,]+(?: ?[ap]m)?)", re.IGNORECASE)
-_COUNT = re.compile(r"\+?(\d{1,7}|[1-9]\d{0,2}(?:[,'\s]\d{3})+)(?:[.,]0{1,2})?")
 
 
 class Passing(NamedTuple):
@@ -156,7 +155,10 @@ class _Table:
             self._find_lane(one) for one in ([text] if self._find_lane(text) else re.split("[|/+]", text))
         ]
         if not all(found):
-            raise InputError(f"{place}: the site has no lane '{text}'. {suggestion(text, self._lanes)}")
+            garbled = "" if text.isascii() else " If the name is garbled, save the file as CSV UTF-8."
+            raise InputError(
+                f"{place}: the site has no lane '{text}'. {suggestion(text, self._lanes)}{garbled}"
+            )
         return tuple(name for name in self._lanes if name in found)
 
     def _find_lane(self, text: str) -> str | None:
@@ -184,8 +186,9 @@ def _lane_key(text: str) -> str:
 
 
 def _count(row: Row, column: int) -> int:
-    if not (number := _COUNT.fullmatch(row.cells[column])):
+    whole = [number for number in numbers_in(row.cells[column]) if number.is_integer()]
+    if len(whole) != 1:
         raise InputError(
-            f"{row.place}: '{row.cells[column]}' is not a count. Write a whole number, and 0 for none."
+            f"{row.place}: '{row.cells[column]}' is not a count. Write plain digits, and 0 for none."
         )
-    return int(re.sub(r"\D", "", number[1]))
+    return int(whole[0])

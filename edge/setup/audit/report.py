@@ -58,7 +58,7 @@ def page(audit: Audit) -> Iterator[str]:
  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
 <title>Audit of {escape(audit.site.name)}</title><style>{style}</style></head><body>
 <h1>Audit of {escape(audit.site.name)}</h1>
-<p class="quiet">{escape(audit.source)}, {clock_text(audit.seconds, None)} long{began}.
+<p class="quiet">{escape(audit.source)}, {clock_text(round(audit.seconds), None)} long{began}.
 Counts {escape(audit.counted_by)}. roadedge {__version__}.</p>
 <div class="top"><img src="{_data(audit.view)}" alt="The camera's view, with the count line"><div>"""
     for title, rows in _tables(audit):
@@ -95,7 +95,7 @@ def _figures(cell: Cell) -> tuple[str, ...]:
     numbers = (
         "-" if one is None else str(one) for one in (cell.manual, cell.counted, cell.missed, cell.extra)
     )
-    return cell.lane, *numbers, "-" if cell.error is None else f"{cell.error:+.1%}"
+    return cell.lane, *numbers, "-" if cell.error is None else f"{cell.error:+.1%}".replace("+0.0%", "0.0%")
 
 
 def _table(title: str, rows: list[Sequence[str]]) -> str:
@@ -114,7 +114,7 @@ def _marks(audit: Audit) -> dict[tuple[int, int], list[str]]:
     entries += [(Counted(max(one.first_s, 0), one.lanes[0]), "missed") for one in comparison.missed]
     for one, verdict in sorted(entries, key=lambda entry: entry[0].time_s):
         sheet = min(int(max(one.time_s, 0) // SHEET_S), len(audit.sheets) - 1)
-        speed = one.speed_kmh and f"{one.speed_kmh:.0f} km/h"
+        speed = f"{one.speed_kmh:.0f} km/h" if one.speed_kmh else None
         facts = ", ".join(filter(None, (clock_text(one.time_s, audit.start), one.size_class, speed)))
         marks[sheet, 0 if people else lanes_of(audit.site).index(one.lane)].append(
             f'<i class="{verdict}" style="left:{one.time_s / SHEET_S - sheet:.3%}" data-s="{one.time_s:.2f}" '

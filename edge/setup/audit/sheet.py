@@ -15,6 +15,7 @@ MAX_COLUMNS = 500
 MAX_TITLE_LINES = 50
 SEPARATORS = ",;\t|"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NO_VALUE = re.compile(r"[-=–]*|\(\D*\)|\[\D*]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 
 
@@ -49,9 +50,9 @@ def read_rows(path: Path, is_heading: Callable[[list[str]], bool]) -> list[Row]:
         raise InputError(
             f"{path}: is not a table ({error}). Look for a stray quote, and save it as CSV."
         ) from None
-    kept = []
+    kept: list[Row] = []
     for place, cells in rows:
-        if not any(cells) or cells[0].startswith("#") or (kept and cells == rows[0].cells):
+        if kept and (_is_remark(cells) or cells == rows[0].cells):
             continue
         if any(cells[width:]):
             raise InputError(
@@ -63,6 +64,11 @@ def read_rows(path: Path, is_heading: Callable[[list[str]], bool]) -> list[Row]:
             )
         kept.append(Row(place, (cells + [""] * width)[:width]))
     return kept
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """An empty row, a rule, a row of units or a comment; but not a spreadsheet's error, such as #N/A."""
+    return cells[:1] == ["#"] or "".join(cells[:1]).startswith("# ") or all(map(_NO_VALUE.fullmatch, cells))
 
 
 def _text(path: Path) -> str:

@@ -1,6 +1,7 @@
 """Times as people write them in a manual count, turned into seconds from the recording's start."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
@@ -9,7 +10,14 @@ from typing import NamedTuple
 from edge.errors import InputError
 
 DAY_S = 86_400
-_SECONDS = re.compile(r"\+?(\d{1,9}(?:[.,]\d*)?|[.,]\d+)(e[-+]?\d{1,2})?\s*(?:s|secs?)?")
+_NUMBER = re.compile(r"\+?(\d{1,9}([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,2})?")
+_GROUPED = re.compile(r"\+?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})?((?!\1)[.,]\d*)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_DATE = re.compile(
+    rf"(?:(\d\d?)[- ])?({'|'.join(_MONTHS)})[a-z]*\.?[- ](?(1)|(\d\d?),? )(\d{{4}}|\d\d)\b"
+)
+# A spreadsheet's dates are days since this one.
+_SERIAL_EPOCH = datetime(1899, 12, 30)
 _CLOCK = re.compile(
     r"(?:(?P<a>\d{1,4})[-/.](?P<b>\d\d?)[-/.](?P<c>\d{1,4})[t,\s]+)?"
     r"(?P<first>\d{1,3}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?P<fraction>[.,]\d+)?"
@@ -29,21 +37,13 @@ class TimeReader:
     heading: str = ""  # the column's, which may name a unit
 
     def read(self, text: str, place: str) -> Moment:
-        written = text.lower()
-        if number := _SECONDS.fullmatch(written):
-            unit = (
-                60
-                if re.search(r"\bmin", self.heading)
-                else 0.001
-                if re.search(r"\bms\b", self.heading)
-                else 1
-            )
-            value = float(number[1].replace(",", ".") + (number[2] or ""))
-            if re.fullmatch(r"[1-9]\d?,\d{3}", written):
+        written = _NAMED_DATE.sub(_numbered_date, unicodedata.normalize("NFKC", text).lower())
+        if readings := numbers_in(re.sub(r" ?(s|secs?)$", "", written)):
+            if len(readings) > 1 and "," in written:
                 raise InputError(
                     f"{place}: in '{text}' the comma may mark decimals or thousands. Write a point."
                 )
-            return Moment(value * unit, unit * value.is_integer())
+            return self._of_number(readings[0])
         clock = _CLOCK.fullmatch(written)
         if clock is None:
             raise InputError(f"{place}: '{text}' is not a time. {_FORMS}")
@@ -71,6 +71,14 @@ class TimeReader:
             )
         return Moment(seconds, grain_s)
 
+    def _of_number(self, value: float) -> Moment:
+        if self.start:
+            start_days = (self.start.replace(tzinfo=None) - _SERIAL_EPOCH) / timedelta(1)
+            if abs(value - start_days) < 2:
+                return Moment(round((value - start_days) * DAY_S, 2), 1)
+        unit = 60 if self._says(r"\bmin") else 0.001 if self._says(r"\bms\b") else 1
+        return Moment(value * unit, unit * value.is_integer())
+
     def _says(self, pattern: str) -> bool:
         return bool(re.search(pattern, self.heading))
 
@@ -87,6 +95,19 @@ class TimeReader:
         moments = (datetime.combine(day, time(), zone) + timedelta(seconds=seconds) for day in days)
         # Half a recording's greatest length past its start is the middle of where times can be.
         return min((one.timestamp() - start.timestamp() for one in moments), key=lambda s: abs(s - DAY_S / 4))
+
+
+def numbers_in(text: str) -> list[float]:
+    """What a number may mean, with the decimal reading first: 1,250 and 1.250 have two."""
+    plain = unicodedata.normalize("NFKC", text).lower()
+    readings = [plain] if _NUMBER.fullmatch(plain) else []
+    if grouped := _GROUPED.fullmatch(plain):
+        readings.append(plain.replace(grouped[1], ""))
+    return [float(one.replace(",", ".")) for one in readings]
+
+
+def _numbered_date(found: re.Match[str]) -> str:
+    return f"{found[4]:0>4}-{_MONTHS.index(found[2]) + 1}-{found[1] or found[3]}"
 
 
 def _dates(clock: re.Match[str]) -> list[date]:

@@ -38,14 +38,14 @@ class Road:
     line: float  # the line's coordinate on that axis
     lean: float
     spread: float  # perspective: how courses draw apart, for each pixel past the line
-    bend: float = 0
+    bend: float
     reach: tuple[float, float] = (0, 0)  # how far traffic is seen before and past the line
     # For each heading along the axis, 1 or -1, the places at which trails cross the line.
     traffic: tuple[tuple[int, Floats], ...] = ()
 
     def pixels(self, place: ArrayLike, past: ArrayLike) -> Floats:
         """The points (…, 2) of a course, this far past the line along the axis."""
-        past = np.asarray(past, float)
+        place, past = np.asarray(place, float), np.asarray(past, float)
         along, across = np.broadcast_arrays(self.line + past, place * self.scale(past) + self._drift(past))
         return np.stack((across, along) if self.axis else (along, across), axis=-1)
 
@@ -54,7 +54,7 @@ class Road:
         return np.asarray((pixels[..., 1 - self.axis] - self._drift(past)) / self.scale(past))
 
     def scale(self, past: ArrayLike) -> Floats:
-        return np.maximum(1 + self.spread * np.asarray(past, float), 0.05)
+        return np.asarray(np.maximum(1 + self.spread * np.asarray(past, float), 0.05))
 
     def _drift(self, past: Floats) -> Floats:
         return self.lean * past + self.bend * past**2
@@ -137,7 +137,8 @@ def _fit(trails: Floats, places: Floats, axis: int, line: float) -> Road:
     def solve(chosen: NDArray[np.intp], weights: Floats, unknowns: int) -> Road:
         rows = (terms[chosen, :, :unknowns] * weights[:, None, None]).reshape(-1, unknowns)
         solved = np.linalg.lstsq(rows, (aside[chosen] * weights[:, None]).ravel(), rcond=None)[0]
-        return Road(axis, line, *map(float, solved))
+        lean, spread, bend = np.pad(solved, (0, 3 - unknowns)).tolist()
+        return Road(axis, line, lean, spread, bend)
 
     def trust(road: Road) -> Floats:
         return 1 / (1 + (2 * _straying(road, trails) / STRAYING) ** 2)

@@ -32,7 +32,7 @@ class Stills:
         """Their median, in which no passing vehicle is left."""
         pictures = np.empty((len(jpegs := self.jpegs), *self._size[::-1], 3), np.uint8)
         for picture, jpeg in zip(pictures, jpegs, strict=True):
-            picture[:] = cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR)
+            picture[:] = np.asarray(cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR))
         # A selection sort of whole pictures, as far as the middle, is far quicker than a sort at each pixel.
         for top in range(len(pictures) - 1, len(pictures) // 2 - 1, -1):
             for below in range(top):

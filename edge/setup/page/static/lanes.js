@@ -44,7 +44,7 @@ export async function findLanes({ unasked = false } = {}) {
     const { lanes, count_line } = await ask("discover");
     if (unasked && work.site.lanes.length) return tell("");
     edit((site) => Object.assign(site, { lanes, count_line }));
-    tell(`Found ${lanes.length} ${lanes.length > 1 ? "lanes" : "lane"}. One with too little traffic is left for you to add.`);
+    tell(`Found ${lanes.length} ${lanes.length > 1 ? "lanes" : "lane"}. Add any that had too little traffic to be found.`);
   } catch (problem) {
     tell(problem.message);
   } finally {

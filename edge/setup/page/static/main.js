@@ -133,7 +133,7 @@ function showPicture() {
   const address = playing || `pictures/${still ? still - 1 : "empty"}?${edition}`;
   if (byId("picture").getAttribute("href") !== address) byId("picture").setAttribute("href", address);
   const name = aerial ? "First frame" : still ? `Picture ${still}` : "Empty scene";
-  byId("showing").textContent = playing ? "Counter's view" : name;
+  byId("showing").textContent = playing ? "Counting" : name;
 }
 
 // A problem with the server is already on the page.

@@ -58,7 +58,7 @@ export function drawTrial() {
     ),
     marked.map(({ line, speed_kmh }) => [
       polyline(line, { class: "count-line", hue: GREEN }),
-      label(between(...line), speed_kmh ? `+1 · ${speed_kmh.toFixed(0)} km/h` : "+1"),
+      label(between(...line), speed_kmh ? `+1 · ${speed_kmh.toFixed(0)} km/h` : "+1", 40),
     ]),
   ];
 }
