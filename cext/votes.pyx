@@ -4,10 +4,12 @@ from libc.stdint cimport int32_t, int64_t
 
 from vector cimport *
 
-# A row of answers, of votes or of people: a strength, a centre, and six values that are only averaged.
+# A row of answers, of votes or of people: a strength, a centre, four values that are only averaged, and
+# the width and height beyond a typical person's.
 cdef enum:
     STRENGTH, X, Y
-    FIELDS = 9
+    EXTRA_WIDTH = 7
+    EXTRA_HEIGHT, FIELDS
     CELL_SIDE = 64  # in the answers' unit
     ODDS_SHIFT = 2  # the table of chances has an entry for every four steps of log-odds
 
@@ -43,13 +45,14 @@ def cast(const int16_t[:, :, ::1] answers, const uint8_t[:, ::1] awake, const ui
 def pool(int32_t[:, ::1] votes, int radius, int least_vote, int32_t[:, ::1] people):
     """The strongest vote takes all within `radius`, and so on down to `least_vote`. Returns how many pools.
 
+    The radius grows by a fifth of that vote's extra width and height, to suit people near the camera.
     A pool's strength is its votes' sum, and its other fields their weighted means. Votes are used up.
     """
     if votes.shape[1] != FIELDS or people.shape[1] != FIELDS or least_vote < 1 or radius < 0:
         raise ValueError("rows must have 9 fields, and the least vote and the radius be positive")
     cdef Py_ssize_t n, best, field, count = 0
     cdef int64_t sums[FIELDS]
-    cdef int64_t dx, dy
+    cdef int64_t dx, dy, reach
     with nogil:
         while votes.shape[0] and count < people.shape[0]:
             best = 0
@@ -58,11 +61,12 @@ def pool(int32_t[:, ::1] votes, int radius, int least_vote, int32_t[:, ::1] peop
                     best = n
             if votes[best, STRENGTH] < least_vote:
                 break
+            reach = radius + max(votes[best, EXTRA_WIDTH] + votes[best, EXTRA_HEIGHT], 0) // 5
             for field in range(FIELDS):
                 sums[field] = 0
             for n in range(votes.shape[0]):
                 dx, dy = votes[n, X] - votes[best, X], votes[n, Y] - votes[best, Y]
-                if votes[n, STRENGTH] > 0 and dx * dx + dy * dy <= <int64_t>radius * radius:
+                if votes[n, STRENGTH] > 0 and dx * dx + dy * dy <= reach * reach:
                     sums[STRENGTH] += votes[n, STRENGTH]
                     for field in range(X, FIELDS):
                         sums[field] += <int64_t>votes[n, STRENGTH] * votes[n, field]

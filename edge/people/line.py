@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from edge.frame import NS_PER_MS, NS_PER_S
 from edge.observations import Direction
@@ -27,16 +27,24 @@ class CountLine:
         """How far a centre is on the `in` side; negative on the other."""
         return (self._dx * (step.y - self._y) - self._dy * (step.x - self._x)) // self._length
 
-    def spans(self, x: int, y: int) -> bool:
-        """Whether a point is between the line's ends."""
-        return 0 <= self._dx * (x - self._x) + self._dy * (y - self._y) <= self._dx**2 + self._dy**2
+    def place(self, x: int, y: int, margin: int = 0) -> int | None:
+        """How far along the line a point is; None unless it is `margin` inside both ends."""
+        along = (self._dx * (x - self._x) + self._dy * (y - self._y)) // self._length
+        return along if margin <= along <= self._length - margin else None
 
 
 @dataclass(frozen=True, slots=True)
 class Crossing:
     time_ns: int
     direction: Direction
-    steps: tuple[Step, ...]  # those around that time
+    place: int  # along the line
+    inferred: bool = False  # they were first seen on the line, with their centre already over it
+    steps: tuple[Step, ...] = ()  # those around that time
+
+    def may_repeat(self, other: "Crossing", person: int) -> bool:
+        """Whether the two may be one person's, whose track broke on the line."""
+        near = abs(self.time_ns - other.time_ns) < TIMING_NS and 3 * abs(self.place - other.place) < 2 * person
+        return near and self.direction == other.direction and (self.inferred or other.inferred)
 
 
 class Passage:
@@ -52,8 +60,14 @@ class Passage:
         self._depth = line.depth(first)
         self._side = 1 if self._depth >= 0 else -1  # the one they are reckoned to be on
         self._farthest = abs(self._depth)
-        self._met_ns: int | None = None  # when their centre last left that side, between the line's ends
+        self._met: Crossing | None = None  # their centre's last leaving of that side, between the line's ends
         self._held: Crossing | None = None
+        # Nobody comes from nowhere: whoever appears on the line and walks off it came from the other side.
+        # At its ends they may have come along it instead.
+        place = line.place(first.x, first.y, margin=line.person // 2)
+        self._emergence = None
+        if place is not None and 2 * self._farthest < line.person:
+            self._emergence = Crossing(first.time_ns, _towards(self._side), place, inferred=True)
 
     def advance(self, step: Step) -> list[Crossing]:
         """The crossings that this step settles."""
@@ -67,7 +81,10 @@ class Passage:
             part, whole = abs(before), abs(before) + beyond
             met = last.x + (step.x - last.x) * part // whole, last.y + (step.y - last.y) * part // whole
             met_ns = last.time_ns + (step.time_ns - last.time_ns) * part // whole
-            self._met_ns = met_ns if self._line.spans(*met) else None
+            place = self._line.place(*met)
+            self._met = None if place is None else Crossing(met_ns, _towards(-self._side), place)
+        if self._emergence and -beyond >= self._line.person:
+            self._held, self._emergence = self._emergence, None
         settled = self._change_side() if 2 * beyond >= self._line.person else []
         if self._held and step.time_ns >= self._held.time_ns + TIMING_NS:
             settled += self._release()
@@ -84,14 +101,17 @@ class Passage:
             return []
         settled = self._release()
         self._side, self._farthest = -self._side, abs(self._depth)
-        if self._met_ns is not None:
-            time_ns = max(self._met_ns, self._steps[0].time_ns)
-            self._held = Crossing(time_ns, "in" if self._side > 0 else "out", ())
+        self._held, self._emergence = self._met, None
         return settled
 
     def _release(self) -> list[Crossing]:
         held, self._held = self._held, None
         if held is None:
             return []
-        around = tuple(step for step in self._steps if abs(step.time_ns - held.time_ns) <= TIMING_NS)
-        return [Crossing(held.time_ns, held.direction, around)]
+        time_ns = max(held.time_ns, self._steps[0].time_ns)
+        around = tuple(step for step in self._steps if abs(step.time_ns - time_ns) <= TIMING_NS)
+        return [replace(held, time_ns=time_ns, steps=around)]
+
+
+def _towards(side: int) -> Direction:
+    return "in" if side > 0 else "out"

@@ -1,5 +1,6 @@
 """From either method's tracks to observations: crossings with their speed, headcounts and boxes."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ PRESENT_NS = 700 * NS_PER_MS
 SHORTEST_TIMING_NS = 500 * NS_PER_MS
 # No tracker holds a lost or unproven track for five seconds.
 SETTLING_NS = LONGEST_WAIT_NS + 5 * NS_PER_S
+REMEMBERED_CROSSINGS = 32
 KMH_PER_M_S = 3.6
 
 
@@ -41,6 +43,7 @@ class Tally:
         self._area = [view.from_frame(*point) for point in site.area or ()]
         self._to_metres = geometry.homography(site.ground.pixels, site.ground.metres) if site.ground else None
         self._walkers: dict[int, _Walker] = {}
+        self._counted: deque[Crossing] = deque(maxlen=REMEMBERED_CROSSINGS)
         self._news: list[Observation] = []
         self._headcount_due_ns = HEADCOUNT_EVERY_NS
         self.settled_ns = 0
@@ -92,6 +95,9 @@ class Tally:
 
     def _count(self, crossings: Sequence[Crossing]) -> None:
         for one in crossings:
+            if any(one.may_repeat(other, self._line.person) for other in self._counted):
+                continue
+            self._counted.append(one)
             self._news.append(
                 Person(max(one.time_ns, self.settled_ns), one.direction, self._speed_kmh(one.steps))
             )

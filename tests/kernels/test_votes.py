@@ -28,7 +28,8 @@ def test_votes_are_pooled_round_the_strongest(backend, seed, count, radius, leas
     )
     expected, left = [], votes.astype(np.int64)
     while len(left) and left[:, 0].max() >= least:
-        near = ((left[:, 1:3] - left[left[:, 0].argmax(), 1:3]) ** 2).sum(axis=1) <= radius**2
+        best = left[left[:, 0].argmax()]
+        near = ((left[:, 1:3] - best[1:3]) ** 2).sum(axis=1) <= (radius + max(best[7:].sum(), 0) // 5) ** 2
         total = left[near, 0].sum()
         expected.append([total, *np.trunc(left[near, 0] @ left[near, 1:] / total)])
         left = left[~near]

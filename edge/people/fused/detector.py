@@ -16,7 +16,7 @@ MAX_VOTES, MAX_PEOPLE = 8192, 1024
 CERTAIN = 750
 LEAST_VOTE = 25
 # Two centres are never closer than this and both in sight.
-POOL_RADIUS = PERSON_PX * SUBPIXELS * 30 // 100
+POOL_RADIUS = PERSON_PX * SUBPIXELS * 40 // 100
 
 # A cell's first answer is log-odds in 64ths. Chances are in 255ths, and the slightest are dropped.
 _LOG_ODDS = (np.arange(256) - 127.5) / 16

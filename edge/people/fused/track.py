@@ -6,34 +6,35 @@ from edge.frame import NS_PER_MS, Frame
 from edge.people.fused.detector import CERTAIN, Detection
 from edge.people.steps import Step
 
-# Belief is the time integral of a track's strength above this percentage, in milliseconds of certainty.
-# A shadow or a trolley is found weakly at every step, and so never earns any.
-EVEN_PERCENT = 45
-PROOF_MS, MOST_BELIEF_MS = 200, 700
+# Two accounts are kept, in milliseconds of certainty: each gains a detection's strength and pays a percentage.
+# Belief says that something is there, and carries a track for 1.5 s out of sight.
+BELIEF_COST, MOST_BELIEF_MS = 15, 220
+# Credit, which gains only a detection's own merit, says that it is a person.
+CREDIT_COST, LEAST_CREDIT_MS, PROOF_MS, MOST_CREDIT_MS = 35, -150, 70, 700
 # An unproven track remembers its steps for this long.
 MEMORY_NS = 3000 * NS_PER_MS
 # How long a person's place, velocity and size in the picture take to follow the detections.
-PLACE_MS, VELOCITY_MS, SIZE_MS = 40, 300, 300
+PLACE_MS, VELOCITY_MS, SIZE_MS = 40, 450, 300
 
 
 class Track:
-    def __init__(self, found: Detection, frame: Frame, step_ms: int, person: int) -> None:
+    def __init__(self, found: Detection, merit: int, frame: Frame, step_ms: int, person: int) -> None:
         self.number = 0  # until it is proven
         self.x, self.y = self._rest = found.x, found.y
         self.speed_x, self.speed_y = 1000 * found.moved_x // step_ms, 1000 * found.moved_y // step_ms
         self.moved_ns = frame.time_ns
-        self.belief_ms = -step_ms * EVEN_PERCENT // 100
+        self.belief_ms, self._credit_ms = -step_ms * BELIEF_COST // 100, 0
         self.unreported: deque[Step] = deque()
         self._person, self._travelled = person, False
         self._shape = list(found[5:])
-        self._record(found, frame, step_ms)
+        self._record(found, merit, frame, step_ms)
 
     def predict(self, step_ms: int) -> None:
         self.x += self.speed_x * step_ms // 1000
         self.y += self.speed_y * step_ms // 1000
-        self.belief_ms -= step_ms * EVEN_PERCENT // 100
+        self.belief_ms -= step_ms * BELIEF_COST // 100
 
-    def correct(self, found: Detection, frame: Frame, step_ms: int) -> None:
+    def correct(self, found: Detection, merit: int, frame: Frame, step_ms: int) -> None:
         """Move towards a detection, the further the stronger it is."""
         trust = min(found.strength, CERTAIN)
         gap_ms = (frame.time_ns - self.latest.time_ns) // NS_PER_MS
@@ -51,16 +52,21 @@ class Track:
         ]
         if 2 * max(abs(self.x - self._rest[0]), abs(self.y - self._rest[1])) > self._person:
             self._rest, self._travelled, self.moved_ns = (self.x, self.y), True, frame.time_ns
-        self._record(found, frame, step_ms)
+        self._record(found, merit, frame, step_ms)
 
     def is_proven(self) -> bool:
         """What has never gone anywhere may be a flaw in the learnt floor."""
-        return self._travelled and self.belief_ms >= PROOF_MS
+        return self._travelled and self._credit_ms >= PROOF_MS
 
-    def _record(self, found: Detection, frame: Frame, step_ms: int) -> None:
+    def is_discredited(self) -> bool:
+        return self._credit_ms == LEAST_CREDIT_MS
+
+    def _record(self, found: Detection, merit: int, frame: Frame, step_ms: int) -> None:
         self.belief_ms = min(
             self.belief_ms + step_ms * min(found.strength, CERTAIN) // CERTAIN, MOST_BELIEF_MS
         )
+        earned_ms = step_ms * (100 * merit // CERTAIN - CREDIT_COST) // 100
+        self._credit_ms = min(max(self._credit_ms + earned_ms, LEAST_CREDIT_MS), MOST_CREDIT_MS)
         to_foot_x, to_foot_y, extra_width, extra_height = self._shape
         width, height = self._person + extra_width, self._person + extra_height
         self.latest = Step(

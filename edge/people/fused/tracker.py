@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edge.frame import NS_PER_MS, NS_PER_S, Frame
+from edge.people.fused.company import own_merits
 from edge.people.fused.detector import CERTAIN, Detection
 from edge.people.fused.track import Track
 from edge.people.steps import Step
@@ -12,7 +14,7 @@ from edge.people.tally import Tally
 from edge.people.view import SUBPIXELS, View
 
 # A weaker detection may carry a track on, but not begin one.
-STRONG = CERTAIN * 35 // 100
+STRONG = CERTAIN * 18 // 100
 WEAKEST = CERTAIN * 10 // 100
 # How far from where they were expected somebody may be found, in hundredths of a person; and how that
 # grows in each second out of sight.
@@ -38,14 +40,16 @@ class Tracker:
         for track in self._tracks:
             track.predict(step_ms)
         fresh = [one for one in detections if one.strength >= WEAKEST and one.x < self._width]
-        pairs = self._pair(fresh, step_ms)
+        found = np.array(fresh, np.int64).reshape(-1, len(Detection._fields))
+        merits = own_merits(found, self._person, step_ms)
+        pairs = self._pair(found, step_ms)
         for index, track in pairs.items():
-            track.correct(fresh[index], frame, step_ms)
+            track.correct(fresh[index], merits[index], frame, step_ms)
             self._report(track)
         self._tracks = [track for track in self._tracks if self._keep(track)]
         for index, one in enumerate(fresh):
             if index not in pairs and one.strength >= STRONG:
-                self._tracks.append(Track(one, frame, step_ms, self._person))
+                self._tracks.append(Track(one, merits[index], frame, step_ms, self._person))
 
     def occupants(self) -> Iterator[Step]:
         """Where people are known to be."""
@@ -56,11 +60,10 @@ class Tracker:
     def forget(self) -> None:
         self._tracks.clear()
 
-    def _pair(self, detections: Sequence[Detection], step_ms: int) -> dict[int, Track]:
+    def _pair(self, found: NDArray[np.int64], step_ms: int) -> dict[int, Track]:
         """Each detection's track. The likeliest pairs are made first."""
-        if not detections or not self._tracks:
+        if not len(found) or not self._tracks:
             return {}
-        found = np.array(detections, np.int64)
         hidden_ms = np.array([self._now_ns - t.latest.time_ns for t in self._tracks]) // NS_PER_MS - step_ms
         expected = np.array([(t.x, t.y, t.speed_x, t.speed_y, not t.number) for t in self._tracks], np.int64)
         reach = self._person * (REACH + REACH_GROWTH * hidden_ms // 1000) // 100
@@ -85,6 +88,9 @@ class Tracker:
         return pairs
 
     def _report(self, track: Track) -> None:
+        if track.number and track.is_discredited():
+            self._tally.lose(track.number)
+            track.number = 0
         if not track.number and track.is_proven():
             self._numbered += 1
             track.number = self._numbered

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edge.geometry import Floats, Point
-from edge.sim.people.figures import Figure, random_figure
+from edge.sim.people.figures import Figure, Load, random_figure
 
 TICK_S = 0.1
 STRIDE_M = 1.4  # two footfalls
@@ -55,6 +55,7 @@ class Habits:
     speed_m_s: float = USUAL_M_S
     pair_share: float = 0.2  # of arrivals
     stop_share: float = 0.1  # a third of those who stop then turn back
+    loads: tuple[Load, ...] = ()  # what people may bring; anything, if none is named
 
 
 @dataclass
@@ -113,12 +114,13 @@ def _arrivals(rng: np.random.Generator, now_s: float, route: Route, habits: Habi
     turns_back = stops and rng.random() < 1 / 3
     sides = (-0.5, 0.5) if rng.random() < habits.pair_share else (0,)
     shifts = [side * ABREAST_M * np.array([-ahead[1], ahead[0]]) for side in sides]
-    return [
-        _Walker(
-            now_s, goal + shift, speed, ahead * speed, [start + shift], pause, turns_back, random_figure(rng)
+    arrivals = []
+    for shift in shifts:
+        figure = random_figure(rng, habits.loads[rng.integers(len(habits.loads))] if habits.loads else None)
+        arrivals.append(
+            _Walker(now_s, goal + shift, speed, ahead * speed, [start + shift], pause, turns_back, figure)
         )
-        for shift in shifts
-    ]
+    return arrivals
 
 
 def _move(walking: Sequence[_Walker], now_s: float) -> None:
