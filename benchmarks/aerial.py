@@ -11,10 +11,9 @@ One thread and the CPU clock. Python's overhead is included; making the frames i
 
 import argparse
 import csv
-import gc
 import json
+import resource
 import time
-import tracemalloc
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,7 +32,8 @@ from tests.support.aerial import Flight, boxes_of, count_turns, measuring_errors
 
 SECONDS = 75
 CENTIMETRES = 10, 20, 30, 50, 70
-INTERVALS_S = 0.1, 0.5, 1, 2
+INTERVALS_S = 0.25, 0.5, 1, 2
+RESOLUTION_SECONDS = 45
 STEPS = {"all on": {}} | {f"no {step}": {step: False} for step in ("kriging", "relaxation", "shadows")}
 # The sensor's reel of stills is full after this long.
 MEMORY_SECONDS = 80
@@ -56,7 +56,7 @@ def scenes(args: argparse.Namespace) -> None:
 
 
 def resolutions(_: argparse.Namespace) -> None:
-    scene = replace(junction(0, SECONDS), fps=10)
+    scene = replace(junction(0, RESOLUTION_SECONDS), fps=1 / INTERVALS_S[0])
     flights = {(cm, every_s): Flight(scene.site, cm / 10) for cm in CENTIMETRES for every_s in INTERVALS_S}
     for frame in scene.frames():
         for (_cm, every_s), flight in flights.items():
@@ -109,32 +109,30 @@ def steps(args: argparse.Namespace) -> None:
 
 def speed(_: argparse.Namespace) -> None:
     print(f"{kernels.backends()[0]} kernels, OpenCV {cv2.__version__}, 960×540")
-    for scene in (manoeuvres(0, 30), survey(0, 60)):
+    for scene in (manoeuvres(0, 20), survey(0, 60)):
         sensor, peer = AerialSensor(scene.site), cv2.createBackgroundSubtractorMOG2()
-        own_s = peer_s = 0.0
+        grey_peer = cv2.createBackgroundSubtractorMOG2()
+        own_s = peer_s = grey_s = 0.0
         for frame in scene.frames():
             own_s += _cost_s(sensor.step, frame)
             peer_s += _cost_s(peer.apply, frame.bgr())
+            grey_s += _cost_s(grey_peer.apply, frame.luma)
         own_s += _cost_s(sensor.finish)
         own_ms, peer_ms = (1000 * total / (scene.seconds * scene.fps) for total in (own_s, peer_s))
         print(
             f"{scene.fps:g} fps: {own_ms:.1f} ms a frame, MOG2 {peer_ms:.1f} ms, ratio {own_ms / peer_ms:.2f}"
         )
+        print(f"    ratio to MOG2 on the grey picture alone {own_s / grey_s:.2f}", flush=True)
 
 
 def memory(args: argparse.Namespace) -> None:
     scene = Junction(Drone((960, 540), 0.1, 0), 10 * MEMORY_SECONDS, fps=args.fps)
-    tracemalloc.start()
     sensor = AerialSensor(scene.site, sightings=True)
     for frame in scene.frames():
         sensor.step(frame)
         if (frame.index + 1) % round(MEMORY_SECONDS * scene.fps) == 0:
-            gc.collect()
-            held, peak = tracemalloc.get_traced_memory()
-            print(
-                f"{frame.time_ns / 1e9:4.0f} s: {held / 1e6:.0f} MB held, {peak / 1e6:.0f} MB at most",
-                flush=True,
-            )
+            peak_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+            print(f"{frame.time_ns / 1e9:4.0f} s: {peak_kb / 1024:.0f} MB resident at most", flush=True)
 
 
 def _cost_s(call, *arguments) -> float:

@@ -94,7 +94,9 @@ def _follow(
 def _patches(grey: Picture, places: Floats) -> NDArray[np.float32]:
     """The pixels round each place, as a row with mean zero and length one."""
     windows = np.lib.stride_tricks.sliding_window_view(grey, (PATCH_PX, PATCH_PX))
-    across, down = (places.round().astype(int) - PATCH_PX // 2).clip(0, np.subtract(windows.shape[1::-1], 1)).T
+    across, down = (
+        (places.round().astype(int) - PATCH_PX // 2).clip(0, np.subtract(windows.shape[1::-1], 1)).T
+    )
     rows = windows[down, across].reshape(len(places), -1).astype(np.float32)
     rows -= rows.mean(axis=1, keepdims=True)
     return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1), np.float32)

@@ -2,16 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 
 from edge.aerial.trail import Fix, Trail
 
 LONGEST_GAP_S = 6.0
 # A vehicle that is lost while it stands may be found again at the next green.
 LONGEST_WAIT_S = 120.0
-STANDING_M_S = 1.5
-# Next to an occlusion only part of a vehicle shows, so its motion is read this far back.
-CLEAR_M = 3.0
-COLOUR_LEVELS = 70.0
+CRAWLING_M_S, SLOW_M_S = 1.5, 4.5
+# Next to an occlusion only part of a vehicle shows, so its motion is read this far back, over this long.
+CLEAR_M, READING_S = 3.0, 0.7
+# A vehicle that stops out of sight is taken to roll for this long in all.
+ROLLING_S = 2.0
+# Shade next to an occlusion changes a colour greatly, so colour only decides between rivals.
+COLOUR_LEVELS = 210.0
+MOST_MISFIT = 1.2
+# Two trails are one vehicle when they are coupled for this share of the time.
+COUPLED_SHARE = 0.7
 # A path that is a guess for longer than this is flagged.
 DOUBTFUL_GAP_S = 3.0
 REVIEW_EVERY_S = 2.0
@@ -51,10 +58,9 @@ def _host_of(trail: Trail, others: Sequence[Trail]) -> Trail | None:
     for other in others:
         if other.start_s <= trail.end_s and trail.start_s <= other.end_s and _coincide(trail, other):
             return other
-    for misfit, later in sorted(
-        ((_misfit(trail, other), other) for other in others), key=lambda pair: pair[0]
-    ):
-        if misfit > 1:
+    misfits = {other: _misfit(trail, other) for other in others}
+    for later, misfit in sorted(misfits.items(), key=lambda pair: pair[1]):
+        if misfit > MOST_MISFIT:
             break
         if all(_misfit(rival, later) >= misfit for rival in others if rival is not later):
             return later
@@ -69,12 +75,12 @@ def _coincide(trail: Trail, other: Trail) -> bool:
         return False
     theirs = {fix.index: fix for fix in other.fixes if trail.start_s <= fix.time_s <= trail.end_s}
     pairs = [(fix, theirs[fix.index]) for fix in trail.fixes if fix.index in theirs]
-    moving = [pair for pair in pairs if min(fix.speed_m_s for fix in pair) > STANDING_M_S] or pairs
-    return sum(fix.box.is_coupled_to(other.box) for fix, other in moving) > 0.7 * len(moving)
+    moving = [pair for pair in pairs if min(fix.speed_m_s for fix in pair) > CRAWLING_M_S] or pairs
+    return sum(fix.box.is_coupled_to(other.box) for fix, other in moving) > COUPLED_SHARE * len(moving)
 
 
 def _misfit(earlier: Trail, later: Trail) -> float:
-    """How badly one trail continues another, in place, velocity and colour; above 1, it does not."""
+    """How badly one trail continues another, in place, velocity and colour, each over what is usual."""
     if not -1 < later.start_s - earlier.end_s <= _longest_gap_s(earlier) or later.start_s <= earlier.start_s:
         return math.inf
     (last, before), (first, after) = _motion(earlier.fixes[::-1]), _motion(later.fixes)
@@ -82,41 +88,30 @@ def _misfit(earlier: Trail, later: Trail) -> float:
     if gap_s <= 0 or later.end_s <= earlier.end_s:
         return math.inf
     moved_m = (first.first.centre - last.first.centre) / abs(last.first.axis)
-    driving_s = min(gap_s, LONGEST_GAP_S)
-    error = moved_m - (before + after) / 2 * (gap_s if gap_s <= LONGEST_GAP_S else 2.0)
-    error *= abs(last.first.axis) / last.first.axis
-    along = error.real / (
-        1 + 0.35 * max(last.box.length_m, first.box.length_m) + 0.15 * abs(moved_m) + 0.3 * min(gap_s, 4) ** 2
-    )
-    across = error.imag / (1.2 + 0.06 * abs(moved_m))
-    change = abs(after - before) / (3 + 2.5 * driving_s)
-    colour = math.dist(earlier.colour, later.colour) / COLOUR_LEVELS / 3
-    return math.hypot(along, across, change, colour) / 1.2
+    error_m = moved_m - (before + after) / 2 * (gap_s if gap_s <= LONGEST_GAP_S else ROLLING_S)
+    error_m *= abs(last.first.axis) / last.first.axis
+    # Lengthwise, a box may be on any part of its vehicle, and the driver may have braked or sped up.
+    length_m = max(last.box.length_m, first.box.length_m)
+    along = error_m.real / (1 + 0.35 * length_m + 0.15 * abs(moved_m) + 0.3 * min(gap_s, 4) ** 2)
+    across = error_m.imag / (1.2 + 0.06 * abs(moved_m))
+    change = abs(after - before) / (3 + 2.5 * min(gap_s, LONGEST_GAP_S))
+    return math.hypot(along, across, change, math.dist(earlier.colour, later.colour) / COLOUR_LEVELS)
 
 
 def _motion(fixes: Sequence[Fix]) -> tuple[Fix, complex]:
     """A fix near the start of these, and the velocity there in metres a second."""
     edge = fixes[0]
-    near = [fix for fix in fixes[:40] if abs(fix.time_s - edge.time_s) <= 2.0]
-    clear = next(
-        (
-            n
-            for n, fix in enumerate(near[: len(near) // 2])
-            if abs(edge.first.offset_m(fix.first.centre)) > CLEAR_M
-        ),
-        0,
-    )
-    start = fixes[clear]
-    end = next((fix for fix in near[clear:] if abs(fix.time_s - start.time_s) > 0.7), near[-1])
-    if end is start:
-        return start, 0j
-    return start, (end.first.centre - start.first.centre) / abs(start.first.axis) / (
-        end.time_s - start.time_s
-    )
+    near = list(takewhile(lambda fix: abs(fix.time_s - edge.time_s) <= 2.0, fixes))
+    apart_m = [abs(edge.first.offset_m(fix.first.centre)) for fix in near[: len(near) // 2]]
+    clear = next((place for place, metres in enumerate(apart_m) if metres > CLEAR_M), 0)
+    start = near[clear]
+    end = next((fix for fix in near[clear:] if abs(fix.time_s - start.time_s) > READING_S), near[-1])
+    moved_m = (end.first.centre - start.first.centre) / abs(start.first.axis)
+    return start, 0j if end is start else moved_m / (end.time_s - start.time_s)
 
 
 def _longest_gap_s(trail: Trail) -> float:
-    return LONGEST_WAIT_S if trail.fixes[-1].speed_m_s < 3 * STANDING_M_S else LONGEST_GAP_S
+    return LONGEST_WAIT_S if trail.fixes[-1].speed_m_s < SLOW_M_S else LONGEST_GAP_S
 
 
 def _merge(trail: Trail, host: Trail) -> None:

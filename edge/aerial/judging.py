@@ -5,7 +5,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-from edge.aerial.follower import TOP_SPEED_M_S
+from edge.aerial.motion import TOP_SPEED_M_S
 from edge.aerial.trail import Trail
 
 # Movement is judged in steps of about this long, whatever the frame rate.
@@ -36,19 +36,24 @@ def is_vehicle(trail: Trail) -> bool:
     steps_m, steps_s = _steps(trail)
     velocities = steps_m / steps_s
     speeds = np.abs(velocities)
-    # A long path is forgiven a few jolts, where its pieces were joined or its outline was corrected.
-    jolts = np.sort(np.abs(np.diff(velocities)) ** 2)
-    roughness = jolts[: len(jolts) - min(len(jolts) // STEPS_A_JOLT, MOST_JOLTS)].sum() / (
-        np.sum(speeds[1:] * speeds[:-1]) + 1e-9
+    # Either sign of noise may be enough by itself, and so may half of each.
+    noise = (
+        _roughness(velocities) / MOST_ROUGHNESS + median(fix.clutter for fix in trail.fixes) / MOST_CLUTTER
     )
     return bool(
         area_m2 >= LEAST_AREA_M2
         and np.abs(np.cumsum(steps_m)).max() >= LEAST_TRAVEL_M
         and np.sort(speeds)[-min(3, len(speeds))] >= LEAST_TOP_SPEED_M_S
         and np.median(speeds) <= TOP_SPEED_M_S
-        and roughness <= MOST_ROUGHNESS
-        and median(fix.clutter for fix in trail.fixes) <= MOST_CLUTTER
+        and noise <= 1
     )
+
+
+def _roughness(velocities: NDArray[np.complex128]) -> float:
+    """A long path is forgiven a few jolts, where its pieces were joined or its outline was corrected."""
+    jolts = np.sort(np.abs(np.diff(velocities)) ** 2)
+    kept = len(jolts) - min(len(jolts) // STEPS_A_JOLT, MOST_JOLTS)
+    return float(jolts[:kept].sum() / (np.abs(velocities[1:] * velocities[:-1]).sum() + 1e-9))
 
 
 def _steps(trail: Trail) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:

@@ -44,7 +44,7 @@ def median_ground(view: View, present: Still, reel: Reel) -> Picture:
 
 
 def _median(samples: Picture) -> Picture:
-    middle = np.empty_like(samples[0])
+    middle = np.empty(samples.shape[1:], np.uint8)
     aerial.median(samples.reshape(len(samples), -1), middle.reshape(-1))
     return middle
 

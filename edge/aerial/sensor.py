@@ -1,5 +1,6 @@
 """The aerial sensor: frames from a moving camera go in, and whole paths come out."""
 
+import logging
 import math
 from collections.abc import Sequence
 from typing import Annotated
@@ -30,8 +31,12 @@ from edge.site import Site
 # A car is under five pixels long beyond this.
 COARSEST_M = 1.0
 SMALLEST_STILL_PX = 48
-# Larger pictures are analysed more coarsely than CELL_M, so that the reel stays within about 2 GB.
+# Larger pictures are analysed more coarsely than CELL_M, so that the reel stays within about 2.5 GB.
 MOST_STILL_PIXELS = 1920 * 1080
+# With longer than this between pictures, most vehicles are lost.
+LONGEST_INTERVAL_S = 2.1
+
+log = logging.getLogger(__name__)
 
 
 class Tuning(Struct, frozen=True, kw_only=True):
@@ -63,19 +68,14 @@ class AerialSensor:
         self._taken_s = -math.inf
         self._span_s = math.inf, -math.inf
         self._reported = 0
+        self._warned: set[str] = set()
 
     def step(self, frame: Frame) -> Sequence[Observation]:
         """Advance by one frame. The analysis runs behind, and reports a path when it is whole."""
         self.settled_ns = frame.time_ns
         time_s = frame.time_ns / NS_PER_S
         if time_s - self._taken_s >= self._least_step_s:
-            self._taken_s = time_s
-            picture = self._shrink(frame)
-            view = self._registration.locate(picture)
-            self.can_see = view is not None
-            if view:
-                self._reel.add(Still(frame.index, time_s, picture, view))
-                self._span_s = min(self._span_s[0], time_s), time_s
+            self._take(frame, time_s)
         return self._report(self._catch_up(draining=False))
 
     def finish(self) -> Sequence[Observation]:
@@ -85,6 +85,29 @@ class AerialSensor:
     def in_view(self) -> Sequence[Sighting]:
         """Nothing, for the latest frame has not been analysed yet."""
         return ()
+
+    def _take(self, frame: Frame, time_s: float) -> None:
+        picture = self._shrink(frame)
+        view = self._registration.locate(picture)
+        if LONGEST_INTERVAL_S < time_s - self._taken_s < math.inf:
+            self._warn(
+                time_s, "frames are over 2 s apart, so vehicles are missed. If they are not, give --fps."
+            )
+        if view is None:
+            self._warn(time_s, "the ground cannot be recognised, so vehicles are missed until it can.")
+        elif not view.anchored:
+            self._warn(
+                time_s, "this is not the view that the recording began with, so gates no longer count."
+            )
+        if view:
+            self._reel.add(Still(frame.index, time_s, picture, view))
+            self._span_s = min(self._span_s[0], time_s), time_s
+        self._taken_s, self.can_see = time_s, view is not None
+
+    def _warn(self, time_s: float, problem: str) -> None:
+        if problem not in self._warned:
+            self._warned.add(problem)
+            log.warning("at %.1f s, %s", time_s, problem)
 
     def _catch_up(self, *, draining: bool) -> list[Trail]:
         trails = []

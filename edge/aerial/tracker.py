@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.aerial.box import Box, carry
-from edge.aerial.chase import Chase
+from edge.aerial.chase import STANDS_OUT, Chase
 from edge.aerial.follower import NO_MATCH_COST, SOFTNESS, Match
 from edge.aerial.regions import calm_ground, find_boxes
 from edge.aerial.relaxation import relax
@@ -43,14 +43,8 @@ class Tracker:
                 chase.follower.box = box
         found = self._match(still)
         for chase in sorted(found, key=lambda one: -one.follower.box.length_m):
-            if chase.has_driven and abs(chase.follower.velocity) > IN_STEP_M_S:
-                if any(_is_part(chase, one) for one in found if one.proven and one is not chase):
-                    chase.coupled_m += abs(chase.follower.velocity) * (still.time_s - history[-2].time_s)
-                else:
-                    chase.coupled_m = 0
-                    if not chase.proven:
-                        chase.proven = True
-                        still.claim(chase.follower.box)
+            if chase.has_driven and abs(chase.follower.motion.velocity) > IN_STEP_M_S:
+                _prove(chase, found, still, still.time_s - history[-2].time_s)
             chase.note(history)
         over = {chase for chase in self._chases if chase.is_over(still)}
         ended = [chase.close(history, lost=True) for chase in self._chases if chase in over and chase.proven]
@@ -77,7 +71,7 @@ class Tracker:
             if not available[place] or chase.follower.seen_s == still.time_s:
                 continue
             likeness = chase.follower.look.likeness(still, match.box)
-            if chase.follower.recognises(likeness) and (chase.proven or likeness.free > 0.3):
+            if chase.follower.recognises(likeness) and (chase.proven or likeness.free > STANDS_OUT):
                 chase.follower.advance(still, match, likeness)
                 available &= open_to[place]
                 found.append(chase)
@@ -110,6 +104,17 @@ class Tracker:
                 self._chases.append(Chase(still, box))
 
 
+def _prove(chase: Chase, others: Sequence[Chase], still: Still, elapsed_s: float) -> None:
+    """Take what has driven for a vehicle, unless it is part of one."""
+    if any(_is_part(chase, other) for other in others if other.proven and other is not chase):
+        chase.coupled_m += abs(chase.follower.motion.velocity) * elapsed_s
+        return
+    chase.coupled_m = 0
+    if not chase.proven:
+        chase.proven = True
+        still.claim(chase.follower.box)
+
+
 def _is_part(chase: Chase, whole: Chase) -> bool:
     """Whether a patch is coupled to a known vehicle, whose outline will then grow over it."""
     part, rest = chase.follower, whole.follower
@@ -117,7 +122,7 @@ def _is_part(chase: Chase, whole: Chase) -> bool:
         return False
     if whole.coupled_m:
         return False
-    return abs(part.velocity * part.box.axis / rest.box.axis - rest.velocity) < IN_STEP_M_S
+    return abs(part.motion.velocity * part.box.axis / rest.box.axis - rest.motion.velocity) < IN_STEP_M_S
 
 
 def _collisions(boxes: Sequence[Box]) -> NDArray[np.bool_]:

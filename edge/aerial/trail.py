@@ -36,7 +36,7 @@ class Fix:
             still.time_s,
             box,
             Box(centre, ahead - centre, box.length_m, box.width_m),
-            abs(follower.velocity),
+            abs(follower.motion.velocity),
             follower.likeness.covered,
             follower.look.outline.clutter,
             min(x, y, view.size[0] - x, view.size[1] - y) * view.metres_per_pixel,

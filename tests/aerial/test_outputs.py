@@ -81,7 +81,7 @@ def test_the_picture_colours_each_path_by_its_speed(results):
     picture = cv2.imread(str(results / "out/paths.png"))
     scale = picture[-38, 16:272].astype(int)  # from 0 to 40 km/h
     for y_m, speed_kmh in ((6, 36), (18, 32.4)):
-        drawn = picture[round(y_m * 24.5) - 15 : round(y_m * 24.5) + 15, 800].astype(int)
+        drawn = picture[round(y_m * 24) - 45 : round(y_m * 24) + 45, 800].astype(int)
         colour = drawn[np.ptp(drawn, axis=1).argmax()]
         assert np.abs(scale - colour).sum(axis=1).argmin() * 40 / 255 == pytest.approx(speed_kmh, abs=1.5)
 

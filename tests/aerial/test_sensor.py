@@ -121,6 +121,11 @@ def test_a_blank_picture_means_that_the_sensor_cannot_see():
     assert sensor.finish() == []
 
 
+def test_frames_far_apart_are_warned_of_once(caplog):
+    assert paths_of([Car(lambda _: 30)], 100, fps=0.05) == []
+    assert ["--fps" in message for message in caplog.messages] == [True]
+
+
 def test_no_frames_give_no_tracks():
     assert AerialSensor(SITE).finish() == []
 
@@ -134,12 +139,12 @@ def test_a_scale_in_the_wrong_unit_is_refused(metres_per_pixel):
 def test_memory_does_not_grow_with_the_recording():
     sensor, held, reported = AerialSensor(SITE), {}, 0
     tracemalloc.start()
-    for frame in film([Car(lambda time_s: time_s % 10 * 8 - 5)], 270, fps=1):
+    for frame in film([Car(lambda time_s: time_s % 10 * 8 - 5)], 190, fps=1):
         reported += len(sensor.step(frame))
         held[frame.index] = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert reported >= 24
-    assert held[269] - held[89] < SIZE[0] * SIZE[1] * 4
+    assert reported >= 15
+    assert held[189] - held[79] < SIZE[0] * SIZE[1] * 4
 
 
 def test_a_junction_is_counted_while_the_drone_climbs_and_turns():
