@@ -9,13 +9,16 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_namespace_packages, setup
 from setuptools.command.build_ext import build_ext
 
+AVX2 = ["-mavx2", "-mbmi2", "-mpopcnt"]
 # Keyed by the start of the target's machine name; the values are each back end's compiler flags.
 VECTOR_BACKENDS = {
-    "x86_64": {"sse2": [], "avx2": ["-mavx2", "-mbmi2", "-mpopcnt"]},
+    "x86_64": {"sse2": [], "avx2": AVX2, "vnni": [*AVX2, "-mavx512vnni"]},
     "aarch64": {"neon": []},
     "arm64": {"neon": []},
     "armv": {"neon": ["-march=armv7-a", "-mfpu=neon-vfpv4"]},
 }
+# Dot products speed up nothing else; for other families this back end borrows AVX2's build.
+ONLY_FOR = {"vnni": "edge.kernels.network"}
 # Cython's memoryview support, compiled once and shared by all extensions.
 RUNTIME = "edge.kernels._runtime"
 FLAGS = ["-O3", "-g0"]
@@ -66,6 +69,7 @@ def extensions() -> list[Extension]:
         for one in translated
         if one.name in names
         for backend, flags in backends().items()
+        if ONLY_FOR.get(backend, one.name) == one.name
     ]
 
 

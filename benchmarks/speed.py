@@ -1,6 +1,6 @@
 """What a frame costs each road method, beside OpenCV's MOG2 and a plain copy, all in one run.
 
-python -m benchmarks.speed [--only methods stages lanes sizes instructions start]
+python -m benchmarks.speed [--only methods backends stages lanes sizes instructions start]
 
 One thread and the CPU clock. Python's overhead is included; making the frames is not.
 """
@@ -17,10 +17,11 @@ from unittest import mock
 import cv2
 import numpy as np
 
-from benchmarks.instructions import instructions_a_frame
+from benchmarks.instructions import WARM_UP_S, instructions_a_frame
 from benchmarks.timing import ROUNDS, Step, cost_us, each_cost_us, held_kb, mog2
 from benchmarks.workload import Workload, road
 from edge import kernels
+from edge.frame import NS_PER_S
 from edge.road.fused.background import Background
 from edge.road.fused.detector import Detector
 from edge.road.fused.steady import Steadier
@@ -55,12 +56,23 @@ def methods(work: Workload) -> None:
             [each_cost_us(open_sensor(work.site, method).step, work.frames) for _ in range(5)], axis=0
         )
         held = (f"{held_kb(work.site, method, work.frames, times):.0f}" for times in (1, 10))
-        slowest = np.quantile(each, 0.999) / each.mean()
+        running = each[[frame.time_ns >= WARM_UP_S * NS_PER_S for frame in work.frames]]
+        slowest = np.quantile(running, 0.999) / running.mean()
         _row(method, f"{own_us:.1f}", f"{peer_us / own_us:.0f}", f"{slowest:.1f}", *held)
 
 
+def backends(work: Workload) -> None:
+    """`fused` with its network on each back end"""
+    peer_us = _peer_us(work)
+    _row("", "µs a frame", "× faster")
+    for backend in kernels.backends():
+        with mock.patch("edge.network.network", kernels.load("network", backend)):
+            own_us = _method_us(work, "fused")
+        _row(backend, f"{own_us:.1f}", f"{peer_us / own_us:.0f}")
+
+
 def stages(work: Workload) -> None:
-    """The stages of `fused`, in µs a frame"""
+    """The stages of `fused`, in µs a frame; timing them adds to each"""
     spent_ns: Counter[str] = Counter()
 
     def timed(stage: str, function: Callable) -> Callable:
@@ -76,10 +88,14 @@ def stages(work: Workload) -> None:
         for stage, places in STAGES.items():
             for owner, name in places:
                 patches.enter_context(mock.patch.object(owner, name, timed(stage, getattr(owner, name))))
-        total_us = cost_us(open_sensor(work.site, "fused").step, work.frames)
-    costs = [spent_ns[stage] / len(work.frames) / 1000 for stage in STAGES]
+        rounds = []
+        for _ in range(ROUNDS):
+            spent_ns.clear()
+            total_us = cost_us(open_sensor(work.site, "fused").step, work.frames)
+            costs = [spent_ns[stage] / len(work.frames) / 1000 for stage in STAGES]
+            rounds.append([*costs, total_us - sum(costs)])
     _row(*STAGES, "the rest")
-    _row(*(f"{cost:.1f}" for cost in (*costs, total_us - sum(costs))))
+    _row(*(f"{cost:.1f}" for cost in np.min(rounds, axis=0)))
 
 
 def lanes(_: Workload) -> None:
@@ -149,7 +165,7 @@ def _row(*cells: object) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (methods, stages, lanes, sizes, instructions, start)}
+    parts = {part.__name__: part for part in (methods, backends, stages, lanes, sizes, instructions, start)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     chosen = parser.parse_args().only

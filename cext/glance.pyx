@@ -37,18 +37,21 @@ def survey(const uint8_t[:, :] luma, int32_t[::1] spots):
         raise ValueError("the picture is under 16 pixels wide, or there are not 144 spots")
     cdef uint8_t levels[256]
     cdef uint8_t ratios[256]
-    cdef const uint8_t *spot
+    cdef const uint8_t *places[SPOTS]
     cdef total_v total
     cdef int k, part, now, glaring = 0, changed = 0, compared = 0
     memset(levels, 0, 256)
     memset(ratios, 0, 256)
     with nogil:
         for k in range(SPOTS):
-            spot = &luma[(2 * (k // COLUMNS) + 1) * (luma.shape[0] - 1) // (2 * ROWS),
-                         (2 * (k % COLUMNS) + 1) * (luma.shape[1] - LENGTH) // (2 * COLUMNS)]
+            places[k] = &luma[(2 * (k // COLUMNS) + 1) * (luma.shape[0] - 1) // (2 * ROWS),
+                              (2 * (k % COLUMNS) + 1) * (luma.shape[1] - LENGTH) // (2 * COLUMNS)]
+            prefetch(places[k])
+            prefetch(places[k] + luma.strides[0])
+        for k in range(SPOTS):
             total = total_zero()
             for part in range(2 * LENGTH // LANES):
-                total = total_add(total, v_load_block(spot + part * luma.strides[0], luma.strides[0]))
+                total = total_add(total, v_load_block(places[k] + part * luma.strides[0], luma.strides[0]))
             now = total_value(total)
             levels[now // (2 * LENGTH)] += 1
             glaring += now >= GLARING * 2 * LENGTH

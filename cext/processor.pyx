@@ -5,7 +5,9 @@ cdef extern from *:
     #if defined(__x86_64__)
     #define HAS_SSE2 1
     #define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+    #define HAS_VNNI (HAS_AVX2 && __builtin_cpu_supports("avx512vnni"))
     #else
+    #define HAS_VNNI 0
     #define HAS_SSE2 0
     #define HAS_AVX2 0
     #endif
@@ -19,9 +21,9 @@ cdef extern from *:
     #define HAS_NEON 0
     #endif
     """
-    bint HAS_SSE2, HAS_AVX2, HAS_NEON
+    bint HAS_VNNI, HAS_SSE2, HAS_AVX2, HAS_NEON
 
 
 def vector_backends():
     """The vector back ends that can run here, fastest first."""
-    return ("avx2",) * HAS_AVX2 + ("sse2",) * HAS_SSE2 + ("neon",) * HAS_NEON
+    return ("vnni",) * HAS_VNNI + ("avx2",) * HAS_AVX2 + ("sse2",) * HAS_SSE2 + ("neon",) * HAS_NEON

@@ -16,6 +16,8 @@ cdef enum:
     MAX_LINES = 4
     # The weights of a box's lines add up to this, so that their sum fits a signed word.
     FULL_WEIGHT = 128
+    CACHE_LINE = 64
+    ROWS_AHEAD = 3
 
 
 ctypedef struct Plane:
@@ -59,12 +61,20 @@ cdef inline void blend_lines(const Plane *plane, int start, int depth, int first
         line += skip
 
 
+cdef inline int64_t area_before(const int32_t *running, const int16_t *sums, int edge) noexcept nogil:
+    return <int64_t>running[edge >> 8] * 256 + sums[edge >> 8] * (edge & 255)
+
+
+cdef inline uint8_t level_of(int64_t area, int64_t inverse) noexcept nogil:
+    return max((area * inverse + (<int64_t>1 << 39)) >> 40, 1)
+
+
 cdef inline void sample_row(const Plane *plane, const int32_t *boxes, int along, int across, uint8_t *out, int columns) noexcept nogil:
     cdef int16_t sums[MAX_SIDE + 2 * 32]
     cdef int32_t running[MAX_SIDE + 1]
     cdef int start = boxes[0] + along, depth = boxes[1], breadth = boxes[3], step = boxes[4]
-    cdef int64_t left = boxes[2] + across, far = left + <int64_t>step * (columns - 1), area
-    cdef int room = plane.length * 256 - breadth, column, at, to, total = 0
+    cdef int64_t left = boxes[2] + across, far = left + <int64_t>step * (columns - 1), before, after
+    cdef int room = plane.length * 256 - breadth, column, at, total = 0
     memset(out, 0, columns)
     if room < 0 or not 0 <= start + depth // 2 < plane.lines * 256:
         return
@@ -75,13 +85,32 @@ cdef inline void sample_row(const Plane *plane, const int32_t *boxes, int along,
         running[at] = total
         total += sums[at]
     cdef int64_t inverse = (<int64_t>1 << 40) // (FULL_WEIGHT * breadth)
+    if abs(step) == breadth and min(left, far) >= 0 and max(left, far) <= room:
+        # The usual row: its boxes adjoin and lie wholly in the picture, so each edge is worked out once.
+        at = left - first * 256 + (breadth if step < 0 else 0)
+        before = area_before(running, sums, at)
+        for column in range(columns):
+            at += step
+            after = area_before(running, sums, at)
+            out[column] = level_of(after - before, inverse if step > 0 else -inverse)
+            before = after
+        return
     for column in range(columns):
         if 0 <= left + breadth // 2 < plane.length * 256:
             at = min(max(left, 0), room) - first * 256
-            to = at + breadth
-            area = <int64_t>(running[to >> 8] - running[at >> 8]) * 256 + sums[to >> 8] * (to & 255) - sums[at >> 8] * (at & 255)
-            out[column] = max((area * inverse + (<int64_t>1 << 39)) >> 40, 1)
+            out[column] = level_of(area_before(running, sums, at + breadth) - area_before(running, sums, at), inverse)
         left += step
+
+
+cdef inline void prefetch_row(const Plane *plane, const int32_t *boxes, int along, int across, int columns) noexcept nogil:
+    """A fresh frame is in no cache, and waiting for it would take longer than the sums do."""
+    cdef int64_t left = boxes[2] + across, far = left + <int64_t>boxes[4] * columns
+    cdef int line = (boxes[0] + along) >> 8, last = (boxes[0] + along + boxes[1] - 1) >> 8, skip = (last - line) // MAX_LINES + 1
+    cdef int first = max(min(left, far) >> 8, 0), end = min(max(left, far) >> 8, plane.length), at
+    while line <= last and plane.pixel_stride == 1:
+        for at in range(first // CACHE_LINE, end // CACHE_LINE + 2):
+            prefetch(plane.pixels + (line + (skip - 1) // 2) * plane.line_stride + at * CACHE_LINE)
+        line += skip
 
 
 cdef inline void sample_strip(const uint8_t *luma, int height, int width, ptrdiff_t stride, const int32_t *table, bint upright,
@@ -89,4 +118,6 @@ cdef inline void sample_strip(const uint8_t *luma, int height, int width, ptrdif
     cdef Plane plane = plane_of(luma, height, width, stride, upright)
     cdef int along = shift_x if upright else shift_y, across = shift_y if upright else shift_x, row
     for row in range(rows):
+        if row + ROWS_AHEAD < rows:
+            prefetch_row(&plane, table + (row + ROWS_AHEAD) * TABLE_COLUMNS, along, across, columns)
         sample_row(&plane, table + row * TABLE_COLUMNS, along, across, out + row * out_stride, columns)

@@ -16,6 +16,8 @@
 #include "vector/x86.h"
 #endif
 
+/* Without the empty statement, compilers drop a loop that does nothing but prefetch. */
+VECTOR_OP void prefetch(const uint8_t *at) { __builtin_prefetch(at); __asm__ volatile(""); }
 VECTOR_OP int count_bits(uint64_t bits) { return __builtin_popcountll(bits); }
 VECTOR_OP int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 

@@ -34,6 +34,7 @@ cdef extern from "vector.h" nogil:
     # A mask as LANES / 8 bytes, the first pixel in the lowest bit.
     void v_store_bits(uint8_t *at, bytes_v mask)
     bytes_v v_load_bits(const uint8_t *at)
+    void prefetch(const uint8_t *at)  # starts to fetch its cache line; any address is safe
     int count_bits(uint64_t bits)
     int lowest_bit(uint64_t bits)  # its place; bits must not be 0
 

@@ -6,7 +6,7 @@ from edge.frame import NS_PER_MS, NS_PER_S, Frame
 from edge.kernels import glance
 from edge.observations import Incident, IncidentKind
 
-LOOK_EVERY_NS = 60 * NS_PER_MS
+LOOK_EVERY_NS = 75 * NS_PER_MS
 # A lorry can fill the picture for a moment; a fault has to last.
 BLIND_AFTER_NS = 2 * NS_PER_S
 RECOVERED_AFTER_NS = NS_PER_S

@@ -66,6 +66,22 @@ DOT_BLOCK {
     }
 }
 
+#elif defined(__AVX512VNNI__)
+
+/* One instruction does a quad for all sixteen filters. Odd and even quads add up apart, to hide its latency. */
+DOT_BLOCK {
+    __m512i totals[DOT_CELLS][2];
+    EACH(cell, DOT_CELLS) totals[cell][0] = totals[cell][1] = _mm512_setzero_si512();
+    EACH_RUN(at, weights)
+        EACH(quad, 4) EACH(cell, DOT_CELLS) {
+            int32_t inputs;
+            memcpy(&inputs, cells[cell] + at + quad * 4, sizeof inputs);
+            totals[cell][quad % 2] = _mm512_dpbusd_epi32(
+                totals[cell][quad % 2], _mm512_set1_epi32(inputs), _mm512_loadu_si512(weights + quad * 64));
+        }
+    EACH(cell, DOT_CELLS) _mm512_storeu_si512(sums + cell * DOT_FILTERS, _mm512_add_epi32(totals[cell][0], totals[cell][1]));
+}
+
 #else
 
 #define DOT_VECTORS (DOT_FILTERS * 4 / LANES)
@@ -93,17 +109,33 @@ DOT_BLOCK {
                 const int8_t *filters = weights + quad * 64 + part * LANES;
                 words_v products = w_add(quad_products(inputs, filters), quad_products(inputs + 4, filters + 64));
                 totals[cell][part] = MM(add_epi32)(totals[cell][part], MM(madd_epi16)(products, w_splat(1)));
+                /* Keeps the compiler from running ahead with more products than there are registers. */
+                __asm__ volatile("" : "+x"(totals[cell][part]));
             }
     EACH(cell, DOT_CELLS) EACH(part, DOT_VECTORS) v_store((uint8_t *)(sums + cell * DOT_FILTERS) + part * LANES, totals[cell][part]);
 }
 
 #endif
 
-/* Sums to levels: (sum + bias) * scale / 65536, rounded down. Written so that compilers vectorise it. */
-VECTOR_OP void dot_activate(const int32_t *restrict sums, const int32_t *restrict bias, const int32_t *restrict scale, uint8_t *restrict out) {
-    int16_t words[32] = {0};
-    uint8_t bytes[32];
-    for (int i = 0; i < DOT_FILTERS; i++) words[i] = (int16_t)((sums[i] + bias[i]) * scale[i] >> 16);
-    v_store(bytes, v_min(v_narrow(w_load(words), w_load(words + LANES / 2)), v_splat(127)));
-    memcpy(out, bytes, DOT_FILTERS);
+/* One cell's sums to levels: (sum + bias) * scale / 65536, rounded down and clamped to 0..127. */
+VECTOR_OP void dot_activate(const int32_t *sums, const int32_t *bias, const int32_t *scale, uint8_t *out) {
+#if defined(__ARM_NEON) && !defined(VECTOR_PORTABLE)
+    int16x4_t words[4];
+    EACH(part, 4) words[part] = vshrn_n_s32(
+        vmulq_s32(vaddq_s32(vld1q_s32(sums + 4 * part), vld1q_s32(bias + 4 * part)), vld1q_s32(scale + 4 * part)), 16);
+    v_store(out, v_min(v_narrow(vcombine_s16(words[0], words[1]), vcombine_s16(words[2], words[3])), v_splat(127)));
+#elif defined(__AVX2__) && !defined(VECTOR_PORTABLE)
+    __m256i halves[2];
+    EACH(part, 2) halves[part] = _mm256_srai_epi32(_mm256_mullo_epi32(
+        _mm256_add_epi32(v_load((const uint8_t *)(sums + 8 * part)), v_load((const uint8_t *)(bias + 8 * part))),
+        v_load((const uint8_t *)(scale + 8 * part))), 16);
+    __m256i words = _mm256_permute4x64_epi64(_mm256_packs_epi32(halves[0], halves[1]), 0xD8);
+    __m128i bytes = _mm_packus_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1));
+    _mm_storeu_si128((__m128i *)out, _mm_min_epu8(bytes, _mm_set1_epi8(127)));
+#else
+    for (int i = 0; i < DOT_FILTERS; i++) {
+        int32_t level = (sums[i] + bias[i]) * scale[i] >> 16;
+        out[i] = level < 0 ? 0 : level > 127 ? 127 : level;
+    }
+#endif
 }

@@ -12,8 +12,9 @@ def backends() -> tuple[str, ...]:
 
 
 def load(family: str, backend: str) -> ModuleType:
-    """One family of kernels on one back end."""
-    return import_module(f"{__name__}.{backend}.{family}")
+    """One family of kernels on one back end. Only the network has a build of its own for VNNI."""
+    built = "avx2" if backend == "vnni" and family != "network" else backend
+    return import_module(f"{__name__}.{built}.{family}")
 
 
 def __getattr__(family: str) -> ModuleType:
@@ -22,6 +23,6 @@ def __getattr__(family: str) -> ModuleType:
     try:
         return load(family, backends()[0])
     except ModuleNotFoundError as error:
-        if error.name != f"{__name__}.{backends()[0]}.{family}":
+        if not str(error.name).endswith(f".{family}"):
             raise
         raise AttributeError(family) from None

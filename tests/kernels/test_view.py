@@ -38,6 +38,8 @@ def test_sampling_equals_the_reference(backend, seed, height, width, upright, ex
         (min(height, width) * 256, 3500, min(height, width) * 256, 1500, 900),
     )
     table = random.integers(lows, highs, (6, 5)).astype(np.int32)
+    table[::2, 4] = np.sign(table[::2, 4]) * table[::2, 3]
+    table[0, 2:] = (width * 128, 300, 300) if seed % 2 else (width * 200, 280, -280)
     shift, out = random.integers(-700, 700, 2).tolist(), np.full((6, 19), 7, np.uint8)
     kernels.load("view", backend).sample(luma, table, upright, *shift, out)
     assert np.array_equal(out, reference(luma, table, upright, shift, 19))

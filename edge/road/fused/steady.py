@@ -26,7 +26,9 @@ LEAST_FOR_A_VERDICT = 6
 # A new landmark may be on a vehicle, so it has a say only after agreeing for this many reviews.
 PROBATION = 8
 PATIENCE = 12
-REVIEW_EVERY_NS = 150 * NS_PER_MS
+REVIEW_EVERY_NS = 190 * NS_PER_MS
+# A camera that has been still for this long is measured only at reviews.
+CALM_AFTER_NS = NS_PER_S
 # Each new landmark inherits the error of the day, so the very first ones are asked again now and then.
 ANCHOR_EVERY_NS = 20 * NS_PER_S
 # Smaller changes are the measurement's own noise.
@@ -45,7 +47,7 @@ class Steadier:
         self._distinctness = [0] * len(self._cells)
         self._standing = [0] * len(self._cells)  # reviews agreed in a row, or if negative, missed
         self._trusted = [False] * len(self._cells)
-        self._review_ns = self._anchor_ns = 0
+        self._review_ns = self._anchor_ns = self._moved_ns = 0
         self._proven: set[int] = set()
         self.shift: Shift = (0, 0)
         self.lost = False
@@ -65,6 +67,8 @@ class Steadier:
         )
 
     def measure(self, luma: Picture, time_ns: int) -> None:
+        if time_ns < self._review_ns and time_ns > self._moved_ns + CALM_AFTER_NS:
+            return
         found = landmarks.locate(luma, self._patches, self._corners, self._step, *self.shift, NEAR_REACH)
         shift = self._consensus(found, self._distinctness, self._trusted)
         if shift is None and sum(self._trusted) >= LEAST_AGREEING and (rough := self._search_widely(luma)):
@@ -72,10 +76,11 @@ class Steadier:
             shift = self._consensus(found, self._distinctness, self._trusted) or rough
         self.lost = shift is None and len(self._proven) >= LEAST_FOR_A_VERDICT
         if shift and max(abs(shift[0] - self.shift[0]), abs(shift[1] - self.shift[1])) > DEAD_BAND:
-            self.shift = shift
-        if time_ns >= self._review_ns and not self.lost:
+            self.shift, self._moved_ns = shift, time_ns
+        if time_ns >= self._review_ns:
             self._review_ns = time_ns + REVIEW_EVERY_NS
-            self._review(found, shift or self.shift, luma)
+            if not self.lost:
+                self._review(found, shift or self.shift, luma)
         if shift and time_ns >= self._anchor_ns:
             self._anchor_ns = time_ns + ANCHOR_EVERY_NS
             self._return_to_anchors(luma, shift)

@@ -16,6 +16,8 @@ from edge.road.fused.layout import ONE, SHAPE
 # A detection may lie this far from where its track should be, plus a share of the way travelled.
 GATE = 5 * ONE // 2
 GATE_SHARE = 140
+GATE_GROWTH = 2  # for each millisecond that a moving track has coasted
+MAX_GATE = 16 * ONE
 STARTING_CERTAINTY = ONE // 4
 # A track is believed once it has moved this far with this much certainty in all.
 CREDIBLE_TRAVEL = 3 * ONE
@@ -61,6 +63,10 @@ class Track:
     @property
     def standing(self) -> bool:
         return abs(self.speed) < STANDING_SPEED
+
+    @property
+    def unseen_ms(self) -> int:
+        return 0 if self.standing else self.fixes[-1].until_ms - self.held_ms
 
     def move(self, row: int, time_ms: int, lag_ms: int, seen: Detection | None = None) -> None:
         """Go to a measured row. The speed follows the track's steps and the motion that the detector sees."""
@@ -173,16 +179,15 @@ def _match(tracks: Sequence[Track], detections: Sequence[Detection], lag_ms: int
     """Pair tracks with detections, the nearest, surest and longest followed first."""
     offers = []
     for index, track in enumerate(tracks):
+        own_step = track.speed * lag_ms // 1000 * 5
         for seen in detections:
-            step = (track.speed * lag_ms // 1000 * 5 + seen.motion * 3) // 8
-            gate = (
-                GATE
-                + abs(step) * GATE_SHARE // ONE
-                + abs(track.fixes[-1].until_ms - track.held_ms) * 2 * (not track.standing)
-            )
-            miss = (abs(seen.row - track.row - step) + 2 * abs(seen.offset - track.seen.offset)) * ONE // gate
-            if miss < ONE:
-                offers.append((miss - seen.certainty - 16 * min(len(track.fixes), 8), index, seen))
+            step = (own_step + seen.motion * 3) // 8
+            miss = abs(seen.row - track.row - step)
+            if miss < MAX_GATE:
+                gate = GATE + abs(step) * GATE_SHARE // ONE + track.unseen_ms * GATE_GROWTH
+                miss = (miss + 2 * abs(seen.offset - track.seen.offset)) * ONE // gate
+                if miss < ONE:
+                    offers.append((miss - seen.certainty - 16 * min(len(track.fixes), 8), index, seen))
     matched: dict[Track, Detection] = {}
     for _, index, seen in sorted(offers):
         if tracks[index] not in matched and seen not in matched.values():

@@ -21,7 +21,7 @@ NOSE_TO_TAIL_SHARE = ONE * 70 // 100
 # A vehicle's shadow, roof and load travel with it, up to this far aside. A report there needs more evidence.
 OVERSHADOWED_ASIDE = ONE * 150 // 100
 OVERSHADOWED_ROWS = 3 * ONE
-BEYOND_DOUBT = ONE * 65 // 100
+BEYOND_DOUBT = ONE * 70 // 100
 # Past this a vehicle's wheels are off the lane. If no drawn lane lies there, it is not ours to count.
 OFF_THE_LANE = ONE * 62 // 100
 # Going against the lane is rare, while oncoming neighbours and vehicles that turn across it are not.
