@@ -27,7 +27,7 @@ def measured(passage: Passage, lane: LaneLayout, path: Sequence[tuple[int, int]]
         for point in range(half, len(path))
     ]
     speed = median(speeds)
-    if not math.isfinite(sum(speeds)) or speed == 0:
+    if speed == 0:
         return passage
     row_m = float(lane.ruler.metres[lane.strip.shape.line_row + 1])
     rounding = ROUNDING_SIGMA_ROWS * row_m / (times_s[half] - times_s[0]) / math.sqrt(half)

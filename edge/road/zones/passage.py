@@ -36,6 +36,8 @@ class Passage:
 
     def at_speed(self, metres_per_s: float, sigma: float, ruler: Ruler, sensor_m: float) -> "Passage":
         """With a speed, and the length that follows from it. `sensor_m` is the depth of what it covered."""
+        if not math.isfinite(metres_per_s + sigma + sensor_m):
+            return self  # the ground points put part of the way beyond the horizon
         hidden_m = max(metres_per_s * self.duration_ns / NS_PER_S - sensor_m, SHORTEST_M)
         length_m = ruler.length_m(hidden_m)
         return replace(
