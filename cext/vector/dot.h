@@ -109,8 +109,6 @@ DOT_BLOCK {
                 const int8_t *filters = weights + quad * 64 + part * LANES;
                 words_v products = w_add(quad_products(inputs, filters), quad_products(inputs + 4, filters + 64));
                 totals[cell][part] = MM(add_epi32)(totals[cell][part], MM(madd_epi16)(products, w_splat(1)));
-                /* Keeps the compiler from running ahead with more products than there are registers. */
-                __asm__ volatile("" : "+x"(totals[cell][part]));
             }
     EACH(cell, DOT_CELLS) EACH(part, DOT_VECTORS) v_store((uint8_t *)(sums + cell * DOT_FILTERS) + part * LANES, totals[cell][part]);
 }
