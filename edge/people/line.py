@@ -43,7 +43,9 @@ class Crossing:
 
     def may_repeat(self, other: "Crossing", person: int) -> bool:
         """Whether the two may be one person's, whose track broke on the line."""
-        near = abs(self.time_ns - other.time_ns) < TIMING_NS and 3 * abs(self.place - other.place) < 2 * person
+        near = (
+            abs(self.time_ns - other.time_ns) < TIMING_NS and 3 * abs(self.place - other.place) < 2 * person
+        )
         return near and self.direction == other.direction and (self.inferred or other.inferred)
 
 
@@ -64,7 +66,7 @@ class Passage:
         self._held: Crossing | None = None
         # Nobody comes from nowhere: whoever appears on the line and walks off it came from the other side.
         # At its ends they may have come along it instead.
-        place = line.place(first.x, first.y, margin=line.person // 2)
+        place = line.place(first.x, first.y, margin=line.person)
         self._emergence = None
         if place is not None and 2 * self._farthest < line.person:
             self._emergence = Crossing(first.time_ns, _towards(self._side), place, inferred=True)

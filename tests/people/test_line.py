@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge.frame import NS_PER_S
-from edge.people.line import LONGEST_WAIT_NS, CountLine, Passage
+from edge.people.line import LONGEST_WAIT_NS, CountLine, Crossing, Passage
 from edge.people.steps import Step
 
 PERSON = 100
@@ -51,3 +51,16 @@ def test_any_walk_s_crossings_alternate_and_add_up_to_where_it_ends(wandering, e
     found = [direction for direction, _ in crossings([-200, *wandering, end])]
     assert found == (["in", "out"] * 20)[: len(found)]
     assert len(found) % 2 == (end > 0)
+
+
+def test_somebody_who_appears_on_the_line_and_walks_off_it_has_crossed():
+    assert crossings([30, 80, 200]) == [("in", 0)]
+    assert crossings([60, 120, 200]) == []
+    assert crossings([30, 80, 200], x=40) == []
+
+
+def test_only_an_inferred_crossing_can_repeat_another():
+    seen = Crossing(0, "in", 500)
+    assert Crossing(NS_PER_S // 2, "in", 520, inferred=True).may_repeat(seen, PERSON)
+    assert not Crossing(NS_PER_S // 2, "in", 520).may_repeat(seen, PERSON)
+    assert not Crossing(NS_PER_S // 2, "in", 600, inferred=True).may_repeat(seen, PERSON)

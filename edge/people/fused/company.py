@@ -1,4 +1,4 @@
-"""Something faint that moves by itself is a person. Beside a clear person it may be their shadow or trolley."""
+"""Something faint that moves alone is a person. Beside a clear person it may be their shadow or trolley."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -6,11 +6,11 @@ from edge.frame import NS_PER_MS, Frame
 from edge.people.fused.detector import CERTAIN, Detection
 from edge.people.steps import Step
 
-# Two accounts are kept, in milliseconds of certainty: each gains a detection's strength and pays a percentage.
+# A track has two accounts, in milliseconds of certainty. Each gains from detections and pays a percentage.
 # Belief says that something is there, and carries a track for 1.5 s out of sight.
 BELIEF_COST, MOST_BELIEF_MS = 15, 220
 # Credit, which gains only a detection's own merit, says that it is a person.
-CREDIT_COST, LEAST_CREDIT_MS, PROOF_MS, MOST_CREDIT_MS = 35, -150, 70, 700
+CREDIT_COST, LEAST_CREDIT_MS, PROOF_MS, MOST_CREDIT_MS = 32, -150, 70, 700
 # An unproven track remembers its steps for this long.
 MEMORY_NS = 3000 * NS_PER_MS
 # How long a person's place, velocity and size in the picture take to follow the detections.
@@ -23,7 +23,7 @@ class Track:
         self.x, self.y = self._rest = found.x, found.y
         self.speed_x, self.speed_y = 1000 * found.moved_x // step_ms, 1000 * found.moved_y // step_ms
         self.moved_ns = frame.time_ns
-        self.belief_ms, self._credit_ms = -step_ms * BELIEF_COST // 100, 0
+        self.belief_ms, self._credit_ms = (-step_ms * cost // 100 for cost in (BELIEF_COST, CREDIT_COST))
         self.unreported: deque[Step] = deque()
         self._person, self._travelled = person, False
         self._shape = list(found[5:])
@@ -33,6 +33,7 @@ class Track:
         self.x += self.speed_x * step_ms // 1000
         self.y += self.speed_y * step_ms // 1000
         self.belief_ms -= step_ms * BELIEF_COST // 100
+        self._credit_ms = max(self._credit_ms - step_ms * CREDIT_COST // 100, LEAST_CREDIT_MS)
 
     def correct(self, found: Detection, merit: int, frame: Frame, step_ms: int) -> None:
         """Move towards a detection, the further the stronger it is."""
@@ -65,8 +66,7 @@ class Track:
         self.belief_ms = min(
             self.belief_ms + step_ms * min(found.strength, CERTAIN) // CERTAIN, MOST_BELIEF_MS
         )
-        earned_ms = step_ms * (100 * merit // CERTAIN - CREDIT_COST) // 100
-        self._credit_ms = min(max(self._credit_ms + earned_ms, LEAST_CREDIT_MS), MOST_CREDIT_MS)
+        self._credit_ms = min(self._credit_ms + step_ms * merit // CERTAIN, MOST_CREDIT_MS)
         to_foot_x, to_foot_y, extra_width, extra_height = self._shape
         width, height = self._person + extra_width, self._person + extra_height
         self.latest = Step(

@@ -18,7 +18,7 @@ STRONG = CERTAIN * 18 // 100
 WEAKEST = CERTAIN * 10 // 100
 # How far from where they were expected somebody may be found, in hundredths of a person; and how that
 # grows in each second out of sight.
-REACH, REACH_GROWTH = 60, 70
+REACH, REACH_GROWTH = 60, 30
 # People who pass each other are told apart by where their velocities would take them in this time.
 HEADING_MS = 150
 # A track ends when its belief falls to this, which lets a new one survive a poor step.
@@ -39,6 +39,9 @@ class Tracker:
         self._now_ns, step_ms = frame.time_ns, step_ns // NS_PER_MS
         for track in self._tracks:
             track.predict(step_ms)
+            if track.number and track.is_discredited():
+                self._tally.lose(track.number)
+                track.number = 0
         fresh = [one for one in detections if one.strength >= WEAKEST and one.x < self._width]
         found = np.array(fresh, np.int64).reshape(-1, len(Detection._fields))
         merits = own_merits(found, self._person, step_ms)
@@ -88,9 +91,6 @@ class Tracker:
         return pairs
 
     def _report(self, track: Track) -> None:
-        if track.number and track.is_discredited():
-            self._tally.lose(track.number)
-            track.number = 0
         if not track.number and track.is_proven():
             self._numbered += 1
             track.number = self._numbered
