@@ -62,9 +62,10 @@ class Passage:
         """When the near end first reached a row; past either end of the track, at the speed it had there."""
         fixes = self.track.fixes
         if (fixes[0].row - row) * self.heading >= 0:
-            return fixes[0].time_ms - self._guess_ms(
-                fixes[0], fixes[min(3, len(fixes) - 1)], fixes[0].row, row
-            )
+            # A track often begins with a faint and misplaced detection, which is no base for a guess.
+            sure = [fix for fix in fixes if fix.certainty >= ONE // 2] or self.fixes
+            first, later = sure[0], sure[min(3, len(sure) - 1)]
+            return min(first.time_ms - self._guess_ms(first, later, first.row, row), fixes[0].time_ms)
         for before, after in pairwise(fixes):
             if (after.row - row) * self.heading >= 0:
                 return before.until_ms + (after.time_ms - before.until_ms) * (row - before.row) // (
