@@ -1,23 +1,21 @@
 """Something faint that moves alone is a person. Beside a clear person it may be their shadow or trolley."""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
-from edge.people.fused.detector import CERTAIN
+import numpy as np
+
+from edge.kernels import walkers
+from edge.people.fused.detector import CERTAIN, Detection
 
 # What belongs to somebody keeps this near to them, in hundredths of a person; and to their velocity, in
 # hundredths of a person a second.
 COMPANY_REACH, COMPANY_VEER = 200, 150
-# It loses this percentage of the strength by which its owner exceeds it.
-COMPANY_DISCOUNT = 100
 
 
-def own_merits(found: NDArray[np.int64], person: int, step_ms: int) -> list[int]:
-    """The strengths of detections, given as rows, less what a stronger companion explains."""
-    strengths = np.minimum(found[:, 0], CERTAIN)
-    apart_x, apart_y, veer_x, veer_y = ((found[:, n, None] - found[:, n]) ** 2 for n in range(1, 5))
-    together = apart_x + apart_y < (person * COMPANY_REACH // 100) ** 2
-    together &= veer_x + veer_y <= (person * COMPANY_VEER * step_ms // 100_000) ** 2
-    strongest = (together * strengths).max(axis=1, initial=0)
-    merits: list[int] = np.maximum(strengths - (strongest - strengths) * COMPANY_DISCOUNT // 100, 0).tolist()
-    return merits
+def own_merits(detections: Sequence[Detection], person: int, step_ms: int) -> list[int]:
+    """Each detection's strength, less the amount by which its strongest companion exceeds it."""
+    rows = [(one.x, one.y, one.moved_x, one.moved_y, min(one.strength, CERTAIN)) for one in detections]
+    reach, veer = person * COMPANY_REACH // 100, person * COMPANY_VEER * step_ms // 100_000
+    strongest = np.empty(len(rows), np.int32)
+    walkers.strongest_company(np.array(rows, np.int32).reshape(-1, 5), reach, veer, strongest)
+    return [max(2 * row[-1] - other, 0) for row, other in zip(rows, strongest.tolist(), strict=True)]
