@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from edge.frame import NS_PER_S
-from edge.road.loops.correlation import Outputs
+from edge.kernels import delays
 from edge.road.loops.placement import LoopPair
 from edge.road.zones.passage import Passage
 
@@ -20,17 +20,18 @@ def reach_ns(pulse: Passage) -> int:
     return min(pulse.duration_ns * MAX_DELAY_PULSES, MAX_DELAY_NS)
 
 
-def measured(pulse: Passage, pair: LoopPair, outputs: Outputs) -> Passage:
+def measured(pulse: Passage, pair: LoopPair, outputs: "delays.Outputs") -> Passage:
     """With what could be measured. A vehicle that outlasted the outputs kept stood, and has no speed."""
     lane, pulse_ns = pair.lane, pulse.duration_ns
-    if pair.spacing_rows == 0 or len(outputs.times_ns) < 2 or pulse.entered_ns < outputs.times_ns[0]:
+    if pair.spacing_rows == 0:
         return pulse
     second_is_nearer = pair.spacing_rows > 0
     later = second_is_nearer == lane.strip.downwards
     delay_ns = outputs.delay_of_pulse(pulse.entered_ns, pulse.left_ns, reach_ns(pulse), later)
     if delay_ns == 0:
         return pulse
-    pulse = replace(pulse, wrong_way=(delay_ns > 0) != later)
+    if (delay_ns > 0) != later:
+        pulse = replace(pulse, wrong_way=True)
     if lane.ruler is None:
         return pulse
 
@@ -38,7 +39,6 @@ def measured(pulse: Passage, pair: LoopPair, outputs: Outputs) -> Passage:
     near_end_ns = pulse.entered_ns if (delay_ns > 0) == second_is_nearer else pulse.left_ns
     frame_ns = pulse_ns // pulse.frames
     delay_ns = outputs.delay_of_end(near_end_ns, frame_ns + pulse_ns // 6, delay_ns)
-    (first_m, first_end_m), (second_m, second_end_m) = lane.ruler.at(pair.rows[:, [0, -1]]).tolist()
-    speed = abs((second_m + second_end_m - first_m - first_end_m) / 2 / delay_ns * NS_PER_S)
+    speed = pair.spacing_m / abs(delay_ns) * NS_PER_S
     sigma = speed * DELAY_SIGMA_FRAMES * frame_ns / abs(delay_ns)
-    return pulse.at_speed(speed, sigma, lane.ruler, first_end_m - first_m)
+    return pulse.at_speed(speed, sigma, lane.ruler, pair.depth_m)

@@ -1,5 +1,6 @@
 """Two loops in each lane: one on the count line, and one a known distance from it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,8 @@ SPACING_ROWS = 20
 class LoopPair:
     lane: LaneLayout
     rows: NDArray[np.intp]  # 2 × LOOP_ROWS of the lane's strip; the first loop counts
+    spacing_m: float = math.nan  # both need ground points
+    depth_m: float = math.nan
 
     @property
     def spacing_rows(self) -> int:
@@ -41,4 +44,8 @@ def place_loops(site: Site, lane: Lane) -> LoopPair:
     faults = abs(abs(shares) - 1) + (shares < 0) / 3
     usable = in_picture & np.isfinite(faults) & (abs(shifts) >= LOOP_ROWS)
     shift = shifts[usable][faults[usable].argmin()] if usable.any() else 0
-    return LoopPair(layout, np.array([first, first + shift]))
+    rows = np.array([first, first + shift])
+    if layout.ruler is None:
+        return LoopPair(layout, rows)
+    ends_m = layout.ruler.metres[rows[:, [0, -1]]]
+    return LoopPair(layout, rows, float(np.ptp(ends_m.mean(axis=1))), float(np.ptp(ends_m[0])))

@@ -7,8 +7,7 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from edge.frame import NS_PER_MS, Picture
-from edge.kernels import loops
-from edge.road.loops.correlation import Outputs
+from edge.kernels import delays, loops
 from edge.road.loops.measure import measured, reach_ns
 from edge.road.loops.placement import LOOP_ROWS, LoopPair, place_loops
 from edge.road.zones.lanes import COLUMNS, View
@@ -48,8 +47,9 @@ class LoopSensor(ZoneSensor):
 class LoopCounter:
     def __init__(self, pairs: Sequence[LoopPair], view: View, background: Picture, tuning: Tuning) -> None:
         self._pairs, self._tuning = pairs, tuning
-        self._times_ns = np.zeros(HISTORY_FRAMES, np.int64)
-        self._outputs = np.zeros((2 * len(pairs), 2, HISTORY_FRAMES), np.int32)
+        times_ns = np.zeros(HISTORY_FRAMES, np.int64)
+        rings = np.zeros((len(pairs), 2, 2, HISTORY_FRAMES), np.int32)
+        self._outputs = [delays.Outputs(times_ns, lane) for lane in rings]
         self._loops = loops.Loops(
             view.pixels.reshape(-1, LOOP_ROWS, COLUMNS),
             background.reshape(-1, LOOP_ROWS, COLUMNS),
@@ -58,8 +58,8 @@ class LoopCounter:
                 "tolerance_ns": tuning.dip_ms * NS_PER_MS,
                 "least_score_ns": tuning.shortest_pulse_ms * NS_PER_MS,
             },
-            self._times_ns,
-            self._outputs,
+            times_ns,
+            rings.reshape(-1, 2, HISTORY_FRAMES),
         )
         # Pulses wait here until their vehicles must have passed the second loop.
         self._waiting: list[Passage] = []
@@ -91,10 +91,8 @@ class LoopCounter:
             yield lane, number, rows[0] - 0.5, rows[-1] + 0.5
 
     def _measured(self, pulse: Passage) -> Passage:
-        frames, first = self._loops.frames, 2 * pulse.lane
-        slots = np.arange(max(frames - HISTORY_FRAMES, 0), frames) % HISTORY_FRAMES
-        recent = self._outputs[first : first + 2].take(slots, axis=-1)
-        outputs = Outputs(self._times_ns[slots], motion=recent[:, 0], contrast=recent[:, 1])
+        outputs = self._outputs[pulse.lane]
+        outputs.frames = self._loops.frames
         return measured(pulse, self._pairs[pulse.lane], outputs)
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from statistics import median_low
 from typing import Protocol
 
@@ -14,18 +15,19 @@ from edge.observations import Observation, Sighting
 from edge.road.zones.lanes import LaneLayout, View
 from edge.road.zones.passage import Passage
 from edge.road.zones.tally import Tally
+from edge.sight import Sight
 
 # The first background is the median of this long, in which moving traffic covers no pixel half of the time.
 WARM_UP_NS = 4 * NS_PER_S
 WARM_UP_PICTURES = 25
 MAX_WARM_UP_FRAMES = 1000
+# Each new frame then brings this many of those kept, so that none takes much longer than the others.
+CATCH_UP_FRAMES = 4
 # Nothing can be followed through a longer gap between frames, and the light may have changed.
 MAX_GAP_NS = 2 * NS_PER_S
-# Noise and blindness are looked at this often. Passing vehicles spoil fewer than half of the readings kept.
-CHECK_NS = NS_PER_S
+# Noise is read this often. Passing vehicles spoil fewer than half of the readings kept.
+READING_NS = NS_PER_S
 NOISE_READINGS = 9
-# A picture with less range than this, in grey levels, is of a covered lens or of complete darkness.
-MIN_RANGE = 12
 
 
 class Counter(Protocol):
@@ -51,12 +53,12 @@ class ZoneSensor(ABC):
         self._lanes, self._view, self._sightings = lanes, view, sightings
         self._tally = Tally(lanes)
         self._counter: Counter | None = None
-        self._kept: list[tuple[int, int, Picture]] = []
+        self._kept: deque[tuple[int, int, Picture]] = deque()
         self._noise: deque[int] = deque(maxlen=NOISE_READINGS)
         self._before: Picture | None = None
-        self._time_ns = self._check_ns = self._index = 0
+        self._time_ns = self._reading_ns = self._index = 0
         self._numbered = self._highest_number = 0
-        self.can_see = True
+        self._sight = Sight()
 
     @abstractmethod
     def _start(self, background: Picture) -> Counter:
@@ -65,17 +67,19 @@ class ZoneSensor(ABC):
     def step(self, frame: Frame) -> Sequence[Observation]:
         seen = self.finish() if frame.time_ns - self._time_ns > MAX_GAP_NS else []
         self._time_ns = frame.time_ns
+        if incident := self._sight.look(frame):
+            seen.append(incident)
         self._view.fill(frame.luma)
-        if frame.time_ns >= self._check_ns:
-            self._check(frame)
-        if self._counter is not None:
-            return self._advance(self._counter, frame.time_ns, frame.index)
+        if frame.time_ns >= self._reading_ns:
+            self._read_noise(frame)
+        if self._counter is not None and not self._kept:
+            return seen + self._advance(self._counter, frame.time_ns, frame.index)
         self._kept.append((frame.time_ns, frame.index, self._view.pixels.copy()))
         warm = frame.time_ns - self._kept[0][0] >= WARM_UP_NS or len(self._kept) == MAX_WARM_UP_FRAMES
-        return self._catch_up() if warm else seen
+        return seen + self._catch_up(CATCH_UP_FRAMES) if warm or self._counter is not None else seen
 
     def finish(self) -> list[Observation]:
-        seen = self._catch_up() if self._kept else []
+        seen = self._catch_up(len(self._kept)) if self._kept else []
         if self._counter is not None:
             self._tally.add(self._counter.finish())
         self._counter, self._numbered = None, self._highest_number
@@ -91,6 +95,10 @@ class ZoneSensor(ABC):
         return boxes
 
     @property
+    def can_see(self) -> bool:
+        return self._sight.can_see
+
+    @property
     def settled_ns(self) -> int:
         if self._counter is None:
             return self._kept[0][0] if self._kept else self._time_ns
@@ -100,31 +108,31 @@ class ZoneSensor(ABC):
         self._index = index
         if passages := counter.advance(time_ns):
             self._tally.add(passages)
+            self._sight.trust()
         seen = self._tally.release(counter.open_since_ns, time_ns) if self._tally.waiting else []
         if self._sightings:
             seen += self.in_view()
         return seen
 
-    def _catch_up(self) -> list[Observation]:
-        kept, self._kept = self._kept, []
-        pictures = np.sort([pixels for _, _, pixels in kept[:: len(kept) // WARM_UP_PICTURES + 1]], axis=0)
-        self._counter = self._start(pictures[len(pictures) // 2])
-        self._counter.hear(median_low(self._noise or [0]))
+    def _catch_up(self, frames: int) -> list[Observation]:
+        """Count up to so many of the frames that were kept back."""
+        if self._counter is None:
+            spread = islice(self._kept, 0, None, len(self._kept) // WARM_UP_PICTURES + 1)
+            pictures = np.sort([pixels for _, _, pixels in spread], axis=0)
+            self._counter = self._start(pictures[len(pictures) // 2])
+            self._counter.hear(median_low(self._noise or [0]))
         seen = []
-        for time_ns, index, pixels in kept:
-            self._view.pixels[:] = pixels
+        for _ in range(min(frames, len(self._kept))):
+            time_ns, index, self._view.pixels[:] = self._kept.popleft()
             seen += self._advance(self._counter, time_ns, index)
         return seen
 
-    def _check(self, frame: Frame) -> None:
-        """Over two frames in a row: is there a picture, and how noisy is it?"""
+    def _read_noise(self, frame: Frame) -> None:
+        """A reading takes two frames in a row."""
         if self._before is None:
-            step = max(len(frame.luma) // 24, 1)
-            samples = frame.luma[::step, ::step]
-            self.can_see = int(samples.max()) - int(samples.min()) >= MIN_RANGE
             self._before = self._view.pixels.copy()
             return
         self._noise.append(masks.median_difference(self._view.pixels, self._before))
-        self._before, self._check_ns = None, frame.time_ns + CHECK_NS
+        self._before, self._reading_ns = None, frame.time_ns + READING_NS
         if self._counter is not None:
             self._counter.hear(median_low(self._noise))

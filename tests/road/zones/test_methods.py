@@ -9,7 +9,7 @@ from pytest import approx
 
 from edge.errors import InputError
 from edge.frame import NS_PER_S
-from edge.observations import Presence, Sighting, Vehicle
+from edge.observations import Incident, Presence, Sighting, Vehicle
 from edge.sensors import open_sensor
 from tests.road.zones import overhead
 from tests.road.zones.overhead import Car, film
@@ -136,11 +136,13 @@ def test_thresholds_rise_with_the_noise(method):
 
 
 def test_a_covered_lens_is_not_taken_for_an_empty_road(method):
-    sensor, sight = open_sensor(overhead.site(), method), {}
+    sensor, sight, reports = open_sensor(overhead.site(), method), {}, []
     for frame in film([], 14, light=lambda time_s: 0.03 if 5 < time_s < 10 else 1):
-        sensor.step(frame)
+        reports += sensor.step(frame)
         sight[frame.time_ns / NS_PER_S] = sensor.can_see
-    assert [sight[4], sight[7], sight[12]] == [True, False, True]
+    assert [sight[4], sight[8], sight[12]] == [True, False, True]
+    incidents = [(one.time_ns / NS_PER_S, one.state) for one in reports if isinstance(one, Incident)]
+    assert incidents == near((5, "start"), (10, "end"))
 
 
 def test_sightings_lie_on_the_car(method):
