@@ -1,7 +1,7 @@
 """People mode on simulated crowds: its cost beside OpenCV's MOG2, and its accuracy.
 
 python -m benchmarks.people speed
-python -m benchmarks.people crowds [--methods fused difference] [--seconds 60] [--seeds 2]
+python -m benchmarks.people crowds [--methods fused difference] [--seconds 60] [--seeds 1]
 
 One thread and the CPU clock. Python's overhead is included; making the frames is not.
 """
@@ -79,7 +79,7 @@ def main() -> None:
     parser.add_argument("what", choices=("speed", "crowds"))
     parser.add_argument("--methods", nargs="+", choices=METHODS["people"], default=list(METHODS["people"]))
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=1)
     args = parser.parse_args()
     cv2.setNumThreads(1)
     if args.what == "speed":
