@@ -12,6 +12,7 @@ from edge.frame import NS_PER_S, Frame
 from edge.setup.discovery import discover
 from edge.setup.reel import Reel
 from edge.sim.road import SCENES
+from edge.sim.road.lens import aimed_from
 from edge.sim.road.traffic import Departure, Flow
 from edge.site import load_site
 
@@ -42,6 +43,15 @@ def test_a_street_is_found_from_a_window():
     scene = replace(SCENES["window"](1, 24), fps=15, flow=Flow(headway_s=3, speed_kmh=(30, 45)))
     site = discovered(scene)
     assert len(match(scene.site, site)) == len(site.lanes) == 2
+
+
+def test_a_road_that_bends_away_is_not_counted_again_in_the_distance():
+    lens = aimed_from((0, -22, 9), (640, 360)).framing(22, (0.55, 0.7))
+    scene = replace(
+        SCENES["papers"](1, 18), fps=10, lens=replace(lens, bend=-0.005), flow=Flow(headway_s=2.4)
+    )
+    site = discovered(scene)
+    assert len(match(scene.site, site)) == len(site.lanes) == 3
 
 
 @pytest.mark.parametrize(("name", "cars"), [("storm", 0), ("empty", 2)])

@@ -37,7 +37,9 @@ def _view(frame: Frame, site: Site) -> bytes:
     sides = [np.rint(side).astype(np.int32) for lane in site.lanes for side in (lane.left, lane.right)]
     cv2.polylines(picture, sides, False, WHITE, 1, cv2.LINE_AA)
     lines = [(lane.name, lane_line(site, lane)) for lane in site.lanes]
-    for name, line in lines or [("", site.count_line)]:
+    if site.mode == "people" and site.count_line:
+        lines = [("", site.count_line)]
+    for name, line in lines:
         ends = np.rint(np.array(line)).astype(np.int32)
         cv2.polylines(picture, [ends], False, YELLOW, 2, cv2.LINE_AA)
         x, y = map(int, ends.mean(axis=0))

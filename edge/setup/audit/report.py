@@ -17,6 +17,13 @@ from edge.setup.audit.times import clock_text
 from edge.site import Site
 
 TICK_S = 5
+# Marks that would cover each other are stacked. A person's is wider, for it says `in` or `out`.
+TIERS = 6
+MARK_WIDTH_S = {"road": 0.3, "people": 1.0}
+HINTS = {
+    "road": "A tall vehicle also leans into the next lane's band.",
+    "people": "A miss that you mark in a band's upper half goes in, and in its lower half out.",
+}
 HEADING = ("Lane", "Manual", "Counted", "Missed", "Extra", "Error")
 
 
@@ -67,9 +74,8 @@ Counts {escape(audit.counted_by)}. roadedge {__version__}.</p>
     yield f"""</div></div>
 <h2>Time slices</h2>
 <p class="quiet">Each band is the count line, with time running to the right: whatever crosses it leaves a
-shape, and a slow one a long shape. Every {what} should have one mark, at its start. A tall vehicle also leans
-into the next lane's band. To check by eye, click each mark without a {what}, and each {what} without
-a mark.</p>
+shape, and a slow one a long shape. Every {what} should have one mark. To check by eye, click each mark
+without a {what}, and each {what} without a mark. {HINTS[audit.site.mode]}</p>
 <div class="bar"><span class="key">counted</span><span class="key extra">extra</span>
 <span class="key missed">missed</span><output></output><button>Save as a manual count</button></div>"""
     marks = _marks(audit)
@@ -112,20 +118,24 @@ def _marks(audit: Audit) -> dict[tuple[int, int], list[str]]:
     extra, people = {id(one) for one in comparison.extra}, audit.site.mode == "people"
     entries = [(one, "extra" if id(one) in extra else "") for one in audit.counted]
     entries += [(Counted(max(one.first_s, 0), one.lanes[0]), "missed") for one in comparison.missed]
+    free_s: dict[tuple[int, int], float] = defaultdict(float)
     for one, verdict in sorted(entries, key=lambda entry: entry[0].time_s):
         sheet = min(int(max(one.time_s, 0) // SHEET_S), len(audit.sheets) - 1)
         speed = f"{one.speed_kmh:.0f} km/h" if one.speed_kmh else None
         facts = ", ".join(filter(None, (clock_text(one.time_s, audit.start), one.size_class, speed)))
-        marks[sheet, 0 if people else lanes_of(audit.site).index(one.lane)].append(
-            f'<i class="{verdict}" style="left:{one.time_s / SHEET_S - sheet:.3%}" data-s="{one.time_s:.2f}" '
-            f'data-lane="{escape(one.lane)}" title="{facts}">{escape(one.lane) * people}</i>'
+        band = 0 if people else lanes_of(audit.site).index(one.lane)
+        tier = min(range(TIERS), key=lambda tier: max(free_s[band, tier], one.time_s))
+        free_s[band, tier] = one.time_s + MARK_WIDTH_S[audit.site.mode]
+        marks[sheet, band].append(
+            f'<i class="{verdict}" style="left:{one.time_s / SHEET_S - sheet:.3%};--tier:{tier}" '
+            f'data-s="{one.time_s:.2f}" data-lane="{escape(one.lane)}" title="{facts}">'
+            f"{escape(one.lane) * people}</i>"
         )
     return marks
 
 
 def _sheet(audit: Audit, sheet: Sheet, marks: dict[tuple[int, int], list[str]]) -> str:
     ticks = (clock_text(sheet.start_s + s, audit.start) for s in range(0, SHEET_S, TICK_S))
-    # People have one band, whose upper half takes a missed `in` and whose lower half a missed `out`.
     names = (
         [("in", "out")] if audit.site.mode == "people" else [(lane.name,) * 2 for lane in audit.site.lanes]
     )

@@ -24,6 +24,9 @@ WANDER_LANES = 0.13
 LEAST_SPACING_LANES = 0.6
 # Middles that are further apart have something between their lanes.
 MOST_SPACING_LANES = 1.5
+# A lane that is narrower than both of these, the share being of the busiest lane, is far off. It is poorly
+# seen, and is often the same road again, round a bend.
+DISTANT_WIDTH_PX, DISTANT_SHARE = 30, 1 / 3
 LEAST_VEHICLES = 3
 # Roofs of lorries and reflections travel too, but the detector is less sure of them. A lane's usual evidence
 # must reach this, and this share of the best in view.
@@ -81,7 +84,8 @@ def find_lanes(roads: Sequence[Road], reel: Reel) -> list[list[FoundLane]]:
     kept: list[FoundLane] = []
     for some in sorted(by_road, key=lambda some: -sum(lane.weight for lane in some)):
         for lane in sorted(some, key=lambda lane: -lane.weight):
-            if not any(_coincide(lane, other) for other in kept):
+            distant = kept and lane.width < min(DISTANT_SHARE * kept[0].width, DISTANT_WIDTH_PX)
+            if not distant and not any(_coincide(lane, other) for other in kept):
                 kept.append(lane)
     return [_joined(some) for road in roads if (some := [lane for lane in kept if lane.road is road])]
 

@@ -22,8 +22,8 @@ CLEARANCE = 0.3
 SHARED_LINE_BONUS = 1.25
 # A trail belongs to a road if it strays from it by less than this for each pixel travelled.
 STRAYING = 0.06
-# Flatter than this rise over run, traffic is counted at an upright line.
-FLAT_SLOPE = 0.3
+# A level line suits traffic that is not flat, and an upright one traffic that is not steep. In rise over run.
+FLAT_SLOPE, STEEP_SLOPE = 0.3, 0.5
 # Roads are not drawn on to where they have shrunk to less than this share of their width at the line.
 LEAST_SCALE = 0.3
 
@@ -112,7 +112,8 @@ def _best_line(trails: Floats, size: tuple[int, int], roads: list[Road]) -> tupl
     """Long trails are of near, unhidden vehicles: the best line crosses most of them, clear of the edges."""
     lengths = _lengths(trails)
     ways = (trails[:, -1] - trails[:, 0]) / lengths[:, None]
-    flat = abs(ways[:, 1]) < FLAT_SLOPE * abs(ways[:, 0])
+    runs, rises = abs(ways).T
+    suited = rises < STEEP_SLOPE * runs, rises >= FLAT_SLOPE * runs
 
     def merit(choice: tuple[int, float]) -> float:
         axis, line = choice
@@ -121,7 +122,7 @@ def _best_line(trails: Floats, size: tuple[int, int], roads: list[Road]) -> tupl
         room = np.minimum(points, size - points) / np.maximum(abs(ways), 1e-6)
         clearance = np.clip(room.min(axis=1) / (CLEARANCE * min(size)), 0, 1)
         shared = any((road.axis, road.line) == choice for road in roads)
-        return float(np.nansum((lengths * clearance)[flat != axis])) * (SHARED_LINE_BONUS if shared else 1)
+        return float(np.nansum((lengths * clearance)[suited[axis]])) * (SHARED_LINE_BONUS if shared else 1)
 
     return max(
         ((axis, float(round(line))) for axis in (0, 1) for line in np.linspace(0, size[axis], LINES_TRIED)),
