@@ -29,8 +29,7 @@ def encoding_of(start: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, limit_bytes: int) -> str:
-    """A whole text file, with every kind of line ending turned into a newline."""
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(limit_bytes + 1)
@@ -38,6 +37,12 @@ def read_text(path: Path, limit_bytes: int) -> str:
         raise InputError(f"{path}: {error.strerror}. Check the file's name and permissions.") from None
     if len(raw) > limit_bytes:
         raise InputError(f"{path}: larger than the limit of {limit_bytes:,} bytes. Is it the right file?")
+    return raw
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """A whole text file, with every kind of line ending turned into a newline."""
+    raw = read_bytes(path, limit_bytes)
     try:
         text = raw.decode(encoding_of(raw))
     except UnicodeDecodeError as error:

@@ -23,7 +23,7 @@ MAX_FILE_BYTES = 1 << 20
 Record = TypeVar("Record")
 
 # Text pasted from a web page has them. Quoted text is matched too, so as to be left as it is.
-_NO_BREAK_SPACES = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\u00a0\u202f]""")
+_NO_BREAK_SPACES = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\u00a0\u2007\u202f]""")
 
 _PLAIN_WORDS = {
     "`str`": "text in quotes",
@@ -45,13 +45,17 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(_NO_BREAK_SPACES.sub(lambda found: found[1] or " ", text))
+        return tomllib.loads(with_plain_spaces(text))
     except RecursionError:
         raise InputError(f"{source}: brackets are nested too deeply. Is it the right file?") from None
     except ValueError as error:
         curly = any(quote in text for quote in "\u201c\u201d\u2018\u2019")
         remedy = 'Use straight quotes ("), not curly ones.' if curly else "Mend that line."
         raise InputError(f"{source}: not valid TOML: {error}. {remedy}") from None
+
+
+def with_plain_spaces(toml: str) -> str:
+    return _NO_BREAK_SPACES.sub(lambda found: found[1] or " ", toml)
 
 
 def plain_key(key: str) -> str:

@@ -134,23 +134,20 @@ def site_from_table(table: dict[str, Any], source: str) -> Site:
     version = table.get("version", VERSION)
     if isinstance(version, int) and version > VERSION:
         raise InputError(f"{source}: version {version} is newer than this program reads. Upgrade roadedge.")
-    site = settings.build(Site, _without_own_tables(table, source), source)
+    own = [key for key, value in table.items() if is_own_table(key, value)]
+    for key in own:
+        log.warning("%s: the table [%s] is not one of roadedge's, and is ignored", source, key)
+    site = settings.build(Site, {key: value for key, value in table.items() if key not in own}, source)
     problem = _site_problem(site)
     if problem:
         raise InputError(f"{source}: {problem}")
     return site
 
 
-def _without_own_tables(table: dict[str, Any], source: str) -> dict[str, Any]:
+def is_own_table(key: str, value: object) -> bool:
     """Users may keep tables of their own in the file, unless the name looks like a slip for one of ours."""
-    kept = {}
-    for key, value in table.items():
-        ours = settings.nearest(settings.plain_key(key), Site.__struct_fields__, likeness=0.75)
-        if isinstance(value, dict) and not ours:
-            log.warning("%s: the table [%s] is not one of roadedge's, and is ignored", source, key)
-        else:
-            kept[key] = value
-    return kept
+    like_ours = settings.nearest(settings.plain_key(key), Site.__struct_fields__, likeness=0.75)
+    return isinstance(value, dict) and not like_ours
 
 
 def _site_problem(site: Site) -> str | None:

@@ -1,12 +1,10 @@
 """A site as the text of its file: a new one, or the user's own with as little changed as can be."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import msgspec
 import tomlkit
-from tomlkit.exceptions import ParseError
 from tomlkit.items import AoT, Table
 
 from edge import settings
@@ -30,7 +28,7 @@ def site_to_toml(site: Site, over: str = "") -> str:
     """`over` is the file as it stands. Its comments, layout and own tables are kept."""
     if not over.strip():
         return tomlkit.dumps(site_to_table(site))
-    document = _parse(over.rstrip("\n") + "\n")
+    document = tomlkit.parse(settings.with_plain_spaces(over).rstrip("\n") + "\n")
     _merge_table(document, site_to_table(site), known=Site.__struct_fields__)
     return "\n".join(line for line in tomlkit.dumps(document).split("\n") if not line.endswith(_STRUCK_OUT))
 
@@ -46,14 +44,6 @@ def save_site(site: Site, path: Path) -> None:
             draft.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). The file is as it was.") from None
-
-
-def _parse(text: str) -> tomlkit.TOMLDocument:
-    """Site files may have no-break spaces, pasted from a web page, which TOML itself does not allow."""
-    try:
-        return tomlkit.parse(text)
-    except ParseError:
-        return tomlkit.parse(re.sub("[\xa0\u2007\u202f]", " ", text))
 
 
 def _plain(value: Any, decimals: int = DECIMALS) -> Any:

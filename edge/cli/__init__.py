@@ -29,7 +29,15 @@ COMMANDS = {
     "report": "report volumes and speeds by interval",
     "export": "write raw events or intervals",
 }
-CENTRAL_LIBRARIES = {"alembic", "fastapi", "openpyxl", "prometheus_client", "sqlalchemy", "starlette", "uvicorn"}
+CENTRAL_LIBRARIES = {
+    "alembic",
+    "fastapi",
+    "openpyxl",
+    "prometheus_client",
+    "sqlalchemy",
+    "starlette",
+    "uvicorn",
+}
 INTERRUPTED = 130
 
 

@@ -96,7 +96,7 @@ def lay_strip(left: Sequence[Point], right: Sequence[Point], line: Line, shape: 
 
     def widths(along: Floats) -> Floats:
         width = middle_and_width(along)[1] * np.sign(signed_width)
-        return np.clip(width, line_width / MAX_WIDTH_RATIO, line_width * MAX_WIDTH_RATIO)
+        return np.asarray(np.clip(width, line_width / MAX_WIDTH_RATIO, line_width * MAX_WIDTH_RATIO))
 
     reach = np.linspace(-1, 1, 513) * shape.rows * step * line_width * MAX_WIDTH_RATIO
     rows_per_pixel = 1 / (step * widths(start + forwards * reach))
@@ -116,7 +116,7 @@ def _table(shape: Shape, along: Floats, middle: Floats, width: Floats) -> NDArra
     first = middle - step * (shape.columns - 1) / 2
     # A pixel's coordinates name its centre; the kernel counts from its corner.
     boxes = np.column_stack([along + 0.5 - depth / 2, depth, first + 0.5 - breadth / 2, breadth, step])
-    return np.rint(np.clip(boxes, -32768, 32768) * SUBPIXELS).astype(np.int32)
+    return np.asarray(np.rint(np.clip(boxes, -32768, 32768) * SUBPIXELS), np.int32)
 
 
 def _heading(curve: Floats, point: Point) -> Floats:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from edge import settings
 from edge.errors import InputError
-from edge.site import VERSION, Site
+from edge.site import VERSION, Site, is_own_table
 
 log = logging.getLogger(__name__)
 
@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 def read_draft(path: Path, name: str, size: tuple[int, int]) -> Site:
     """What the file holds so far. A file that is no site at all is refused, and so never overwritten."""
     table = settings.read_toml(path) if path.is_file() else {}
-    ours = {key: value for key, value in table.items() if not _is_own_table(key, value)}
+    ours = {key: value for key, value in table.items() if not is_own_table(key, value)}
     given = {settings.plain_key(key) for key in ours}
     defaults = {key: value for key, value in (("name", name), ("frame_size", size)) if key not in given}
     site = settings.build(Site, defaults | ours, str(path))
@@ -45,8 +45,3 @@ def check_writable(path: Path) -> None:
 def name_for(recording: Path) -> str:
     """A site's name, until the user gives it a better one."""
     return recording.resolve().stem.encode(errors="replace").decode()[:200] or "site"
-
-
-def _is_own_table(key: str, value: object) -> bool:
-    like_ours = settings.nearest(settings.plain_key(key), Site.__struct_fields__, likeness=0.75)
-    return isinstance(value, dict) and not like_ours

@@ -2,12 +2,12 @@
 
 import base64
 import hmac
-import ipaddress
-from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from edge.addresses import names_loopback
 
 OPEN_PATH = "/healthz"
 SAFETY_HEADERS = {
@@ -35,8 +35,7 @@ class Guard:
 
     def _refusal(self, headers: Headers) -> Response | None:
         if self._token is None:
-            # A web page elsewhere can point a name of its own at 127.0.0.1, and would then be let in.
-            if _names_loopback(headers.get("host", "")):
+            if names_loopback(headers.get("host", "")):
                 return None
             return JSONResponse({"detail": "Without a token the centre answers only as localhost."}, 403)
         if hmac.compare_digest(_offered(headers.get("authorization", "")), self._token.encode()):
@@ -56,11 +55,3 @@ def _offered(authorization: str) -> bytes:
         return base64.b64decode(credentials).partition(b":")[2] if scheme.lower() == b"basic" else b""
     except ValueError:
         return b""
-
-
-def _names_loopback(host: str) -> bool:
-    try:
-        name = urlsplit(f"//{host}").hostname or ""
-        return name == "localhost" or ipaddress.ip_address(name).is_loopback
-    except ValueError:
-        return False

@@ -5,14 +5,15 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from urllib.parse import urlsplit
 
 import uvicorn
 from starlette.types import ASGIApp
 
+from edge.addresses import host_and_port
 from edge.central.web.access import Guard
 from edge.errors import InputError, RoadedgeError
 
+USUAL_PORT = 8080
 MIN_TOKEN_LENGTH = 8
 SHUTDOWN_S = 3
 
@@ -33,7 +34,7 @@ class Listener:
 @contextmanager
 def open_listener(address: str, token: str | None) -> Iterator[Listener]:
     """Listen on `HOST:PORT`, or on loopback if only a port is given. Port 0 takes a free one."""
-    host, port = _split(address)
+    host, port = host_and_port(address, USUAL_PORT)
     token = None if token is None else token.strip()
     if token is not None and len(token) < MIN_TOKEN_LENGTH:
         raise InputError(f"the token has fewer than {MIN_TOKEN_LENGTH} characters. Choose a longer one.")
@@ -71,14 +72,3 @@ class WebServer:
 
     def stop(self) -> None:
         self._server.should_exit = True
-
-
-def _split(address: str) -> tuple[str, int]:
-    written = address.strip().removeprefix("http://").rstrip("/")
-    try:
-        parts = urlsplit(f"//:{written}" if written.isdigit() else f"//{written}")
-        if parts.port is not None and not parts.path:
-            return parts.hostname or "127.0.0.1", parts.port
-    except ValueError:
-        pass
-    raise InputError(f"--listen: '{address}' is not an address. Write HOST:PORT, such as 127.0.0.1:8080.")

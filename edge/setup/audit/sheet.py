@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edge.errors import InputError
-from edge.files import encoding_of
+from edge.files import encoding_of, read_bytes
 
 MAX_BYTES = 20_000_000
 MAX_COLUMNS = 500
@@ -72,13 +72,7 @@ def _is_remark(cells: list[str]) -> bool:
 
 
 def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the file's name and permissions.") from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes. Is it the right file?")
+    raw = read_bytes(path, MAX_BYTES)
     if raw.startswith(_WORKBOOKS):
         raise InputError(f"{path}: is a workbook. Save it as CSV.")
     try:

@@ -1,11 +1,11 @@
 """Who may use the page: this machine's own browser, or the one browser that spent the token."""
 
 import hmac
-import ipaddress
 import secrets
 import threading
 from email.message import Message
-from urllib.parse import urlsplit
+
+from edge.addresses import names_loopback
 
 
 class Access:
@@ -20,8 +20,8 @@ class Access:
     def is_own_origin(self, headers: Message, *, navigating: bool) -> bool:
         """Whether the request is from our own page. A link from elsewhere may still open that page."""
         host = headers.get("Host", "")
-        if self._loopback and not _names_loopback(host):
-            return False  # another site's name, pointed at this machine
+        if self._loopback and not names_loopback(host):
+            return False
         if headers.get("Origin", f"http://{host}") != f"http://{host}":
             return False
         return navigating or headers.get("Sec-Fetch-Site", "none") in ("same-origin", "none")
@@ -41,11 +41,3 @@ class Access:
 
 def _same(given: str, secret: str) -> bool:
     return hmac.compare_digest(given.encode(errors="replace"), secret.encode())
-
-
-def _names_loopback(host: str) -> bool:
-    try:
-        name = urlsplit(f"//{host}").hostname or ""
-        return name == "localhost" or ipaddress.ip_address(name).is_loopback
-    except ValueError:
-        return False

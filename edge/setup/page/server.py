@@ -10,11 +10,11 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import msgspec
 
-from edge.errors import InputError, RoadedgeError
+from edge.addresses import host_and_port
+from edge.errors import RoadedgeError
 from edge.setup.page.access import Access
 from edge.setup.page.workbench import Data, Workbench
 
@@ -43,7 +43,9 @@ class SetupServer(socketserver.ThreadingTCPServer):
 
     def __init__(self, listen: str | None) -> None:
         host, port = (
-            ("127.0.0.1", USUAL_PORT if _is_free(USUAL_PORT) else 0) if listen is None else _split(listen)
+            ("127.0.0.1", USUAL_PORT if _is_free(USUAL_PORT) else 0)
+            if listen is None
+            else host_and_port(listen, USUAL_PORT)
         )
         try:
             self.address_family, *_, place = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
@@ -169,16 +171,3 @@ def _is_free(port: int) -> bool:
     except OSError:
         return False
     return True
-
-
-def _split(address: str) -> tuple[str, int]:
-    written = address.strip().removeprefix("http://").rstrip("/")
-    try:
-        parts = urlsplit(f"//:{written}" if written.isdigit() else f"//{written}")
-        if parts.port is not None and not parts.path:
-            return parts.hostname or "127.0.0.1", parts.port
-    except ValueError:
-        pass
-    raise InputError(
-        f"--listen: '{address}' is not an address. Write HOST:PORT, such as 0.0.0.0:{USUAL_PORT}."
-    )
