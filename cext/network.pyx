@@ -29,13 +29,14 @@ cdef class Convolution:
 
     def __init__(self, const uint8_t[:, :, ::1] source, const int8_t[:, :, :, ::1] weights, const int32_t[::1] bias,
                  const int32_t[::1] scale, int step, target):
+        cdef int itemsize = target.itemsize
         self.source, self.weights, self.bias, self.scale, self.step = source, weights, bias, scale, step
-        self.target, self.words, self.filters = target.view("u1"), target.itemsize == 2, weights.shape[0] * DOT_FILTERS
-        if not (bias.shape[0] == scale.shape[0] == target.shape[2] == self.filters and target.itemsize <= 2
+        self.target, self.words, self.filters = target.view("u1"), itemsize == 2, weights.shape[0] * DOT_FILTERS
+        if not (bias.shape[0] == scale.shape[0] == self.target.shape[2] // itemsize == self.filters and itemsize <= 2
                 and weights.shape[3] == DOT_RUN * DOT_FILTERS and self.target.strides[2] == 1 and step > 0):
             raise ValueError("weights, bias, scale and target must agree on the number of filters")
-        if ((target.shape[0] - 1) * step + weights.shape[1] > source.shape[0]
-                or (target.shape[1] - 1) * step * source.shape[2] + weights.shape[2] * DOT_RUN > source.strides[0]):
+        if ((self.target.shape[0] - 1) * step + weights.shape[1] > source.shape[0]
+                or (self.target.shape[1] - 1) * step * source.shape[2] + weights.shape[2] * DOT_RUN > source.strides[0]):
             raise ValueError("the last window reaches past the source")
 
     def run(self, const uint8_t[:, :] awake=None):

@@ -36,10 +36,13 @@ def find(const int16_t[:, ::1] cells, int outputs, const uint8_t[::1] logistic, 
         weight = heat[at - 1] + heat[at] + heat[at + 1]
         certainty = min((weight + heat[at - 2] + heat[at + 2]) * 256 // FULL_MASS, 256)
         if certainty >= least_certainty:
-            peak = [
-                (heat[at - 1] * said[at - 1][output] + heat[at] * said[at][output] + heat[at + 1] * said[at + 1][output]) // weight
-                for output in range(NUDGE, outputs)
-            ]
-            peak[0:1] = peak[0] + (at - SPREAD) * 256 + (heat[at + 1] - heat[at - 1]) * 256 // weight, certainty
+            row = (at - SPREAD) * 256 + (heat[at + 1] - heat[at - 1]) * 256 // weight
+            peak = [row + weighed(said + at, heat + at, NUDGE) // weight, certainty]
+            for output in range(NUDGE + 1, outputs):
+                peak.append(weighed(said + at, heat + at, output) // weight)
             found.append(peak)
     return found
+
+
+cdef inline int weighed(const int16_t **said, const int *heat, int output) noexcept nogil:
+    return heat[-1] * said[-1][output] + heat[0] * said[0][output] + heat[1] * said[1][output]

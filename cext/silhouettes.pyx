@@ -162,7 +162,7 @@ def room_for(const uint32_t[:, ::1] mask):
 
 
 cdef Run *as_runs(const uint32_t[:, ::1] mask, int32_t[::1] room) except NULL:
-    if room.shape[0] < max(room_for(mask), 1):
+    if room.shape[0] < max(<Py_ssize_t>room_for(mask), 1):
         raise ValueError("the working space is too small")
     return <Run *>&room[0]
 

@@ -21,7 +21,7 @@ def pixels(seed, *shape):
         random.choice([0, 1, 254, 255], shape),
         random.integers(90, 110, shape),
     )
-    return np.choose(random.integers(0, 3, shape), kinds).astype(np.uint8)
+    return np.choose(random.integers(0, 3, shape).astype(np.intp), kinds).astype(np.uint8)
 
 
 @given(seed=seeds, height=st.integers(1, 4), width=st.integers(32, 70), threshold=st.integers(0, 255))
