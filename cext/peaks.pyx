@@ -37,12 +37,12 @@ def find(const int16_t[:, ::1] cells, int outputs, const uint8_t[::1] logistic, 
         certainty = min((weight + heat[at - 2] + heat[at + 2]) * 256 // FULL_MASS, 256)
         if certainty >= least_certainty:
             row = (at - SPREAD) * 256 + (heat[at + 1] - heat[at - 1]) * 256 // weight
-            peak = [row + weighed(said + at, heat + at, NUDGE) // weight, certainty]
+            peak = [row + weighed(said + at - 1, heat + at - 1, NUDGE) // weight, certainty]
             for output in range(NUDGE + 1, outputs):
-                peak.append(weighed(said + at, heat + at, output) // weight)
+                peak.append(weighed(said + at - 1, heat + at - 1, output) // weight)
             found.append(peak)
     return found
 
 
 cdef inline int weighed(const int16_t **said, const int *heat, int output) noexcept nogil:
-    return heat[-1] * said[-1][output] + heat[0] * said[0][output] + heat[1] * said[1][output]
+    return heat[0] * said[0][output] + heat[1] * said[1][output] + heat[2] * said[2][output]
