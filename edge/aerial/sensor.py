@@ -33,8 +33,8 @@ COARSEST_M = 1.0
 SMALLEST_STILL_PX = 48
 # Larger pictures are analysed more coarsely than CELL_M, so that the reel stays within about 2.5 GB.
 MOST_STILL_PIXELS = 1920 * 1080
-# With longer than this between pictures, most vehicles are lost.
-LONGEST_INTERVAL_S = 2.1
+# With longer than this between pictures, many vehicles are lost.
+LONGEST_INTERVAL_S = 1.1
 
 log = logging.getLogger(__name__)
 
@@ -91,7 +91,7 @@ class AerialSensor:
         view = self._registration.locate(picture)
         if LONGEST_INTERVAL_S < time_s - self._taken_s < math.inf:
             self._warn(
-                time_s, "frames are over 2 s apart, so vehicles are missed. If they are not, give --fps."
+                time_s, "frames are over 1 s apart, so vehicles are missed. If they are not, give --fps."
             )
         if view is None:
             self._warn(time_s, "the ground cannot be recognised, so vehicles are missed until it can.")
