@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from edge import sensors
-from edge.cli import main
 from tests.support import boards
 from tests.support.mosquitto import Mosquitto
 
@@ -21,17 +20,6 @@ def blink_method(monkeypatch):
 def mosquitto(tmp_path):
     with Mosquitto(tmp_path / "broker", "max_queued_messages 0") as broker:
         yield broker
-
-
-@pytest.fixture
-def roadedge(capfd):
-    """Runs a command in this process, and gives its status, output and errors."""
-
-    def run(*words):
-        status = main([str(word) for word in words])
-        return status, *capfd.readouterr()
-
-    return run
 
 
 @pytest.fixture

@@ -13,7 +13,6 @@ from edge.central.collector import Session
 from edge.central.service import Centre
 from edge.central.store.database import Database
 from edge.central.web.server import open_listener
-from edge.cli import main
 from edge.people.outputs import open_outputs
 from edge.people.pictures import IN_BGR, OUT_BGR, SIDE_PX
 from edge.sensors import open_sensor
@@ -22,17 +21,10 @@ from tests.support.mosquitto import Mosquitto, wait_until
 from tests.support.walkers import down, scripted, up
 
 
-def test_a_doorway_s_counts_reach_the_report_and_the_dashboard(tmp_path, monkeypatch, capfd):
-    def roadedge(*words):
-        return main(words), capfd.readouterr().out
-
+def test_a_doorway_s_counts_reach_the_report_and_the_dashboard(tmp_path, monkeypatch, roadedge):
     monkeypatch.chdir(tmp_path)
-    assert (
-        roadedge("simulate", ".", "--mode", "people", "--scene", "doorway", "--seconds", "30", "--seed", "2")[
-            0
-        ]
-        == 0
-    )
+    scene = "--mode", "people", "--scene", "doorway", "--seconds", "30", "--seed", "2"
+    assert roadedge("simulate", ".", *scene)[0] == 0
     crossings = csv.DictReader((tmp_path / "truth.csv").read_text().splitlines())
     truth = Counter(
         row["lane"] for row in crossings if float(row["first_s"]) > 0 and float(row["last_s"]) < 30
