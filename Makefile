@@ -2,9 +2,15 @@
 
 PYTHON ?= python3
 VENV ?= .venv
-WORKERS ?= 2
+# One more than two cores, because the fault tests mostly wait.
+WORKERS ?= 3
 BIN := $(VENV)/bin
 SOURCES := setup.py $(shell find cext -type f)
+
+# The tests build the package several times over, and so share what has been translated and compiled.
+export CCACHE_DIR := $(abspath .cache/ccache)
+export CCACHE_NOHASHDIR := 1
+export CYTHON_CACHE_DIR := $(abspath .cache/cython)
 
 .PHONY: demo test lint benchmark clean build-tools test-tools
 
@@ -12,7 +18,7 @@ demo: $(VENV)/built
 	$(BIN)/roadedge demo $(ARGS)
 
 test: test-tools lint
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest --numprocesses=$(WORKERS) --dist=loadfile $(ARGS)
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest --numprocesses=$(WORKERS) --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/developer
 	$(BIN)/ruff check
@@ -44,5 +50,5 @@ $(VENV)/built: pyproject.toml $(SOURCES) | $(BIN)/pip
 
 # This installs all that `built` does, and more; the kernels are compiled once for both.
 $(VENV)/developer: pyproject.toml $(SOURCES) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	CC="$$(command -v ccache) cc" $(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/built

@@ -60,6 +60,7 @@ def extensions() -> list[Extension]:
         [extension(RUNTIME), *families, *simulator],
         build_dir="build/cython",
         include_path=["cext"],
+        cache=os.environ.get("CYTHON_CACHE_DIR", False),
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=RUNTIME,
     )

@@ -33,6 +33,7 @@ from edge.sight import Sight
 ROAD = list(METHODS["road"])
 LONG_S, SHORT_S = 40, 12
 PEER_FRAMES = 120
+TURNS = 5
 STAGES = {
     "sight": [(Sight, "look")],
     "steadying": [(Steadier, "measure")],
@@ -45,12 +46,10 @@ STAGES = {
 
 def methods(work: Workload) -> None:
     """Each method on four busy lanes"""
-    peer_us = _peer_us(work)
     _row("", "µs a frame", "× faster", "slowest/mean", "kB held", "after 10×")
-    _row("MOG2", f"{peer_us:.0f}", 1)
-    _row("copy", f"{(copy_us := _best_us(lambda: _copier(work), work)):.1f}", f"{peer_us / copy_us:.0f}")
+    _row("MOG2", f"{_peer_us(work):.0f}", 1)
+    _row("copy", *_beside_peer(lambda: _copier(work), work))
     for method in ROAD:
-        own_us = _method_us(work, method)
         # The work is the same in every round, so a frame's least time is the one that nothing disturbed.
         each = np.min(
             [each_cost_us(open_sensor(work.site, method).step, work.frames) for _ in range(5)], axis=0
@@ -58,17 +57,20 @@ def methods(work: Workload) -> None:
         held = (f"{held_kb(work.site, method, work.frames, times):.0f}" for times in (1, 10))
         running = each[[frame.time_ns >= WARM_UP_S * NS_PER_S for frame in work.frames]]
         slowest = np.quantile(running, 0.999) / running.mean()
-        _row(method, f"{own_us:.1f}", f"{peer_us / own_us:.0f}", f"{slowest:.1f}", *held)
+        _row(
+            method,
+            *_beside_peer(lambda m=method: open_sensor(work.site, m).step, work),
+            f"{slowest:.1f}",
+            *held,
+        )
 
 
 def backends(work: Workload) -> None:
     """`fused` with its network on each back end"""
-    peer_us = _peer_us(work)
     _row("", "µs a frame", "× faster")
     for backend in kernels.backends():
         with mock.patch("edge.network.network", kernels.load("network", backend)):
-            own_us = _method_us(work, "fused")
-        _row(backend, f"{own_us:.1f}", f"{peer_us / own_us:.0f}")
+            _row(backend, *_beside_peer(lambda: open_sensor(work.site).step, work))
 
 
 def stages(work: Workload) -> None:
@@ -143,6 +145,13 @@ def _start_of(work: Workload) -> Workload:
     return Workload(work.site, work.frames[: len(work.frames) * SHORT_S // LONG_S])
 
 
+def _beside_peer(make: Callable[[], Step], work: Workload) -> tuple[str, str]:
+    """The median cost, and the median ratio. The two take turns, because a shared machine's speed wanders."""
+    turns = [(cost_us(make(), work.frames), cost_us(mog2(), work.frames[:PEER_FRAMES])) for _ in range(TURNS)]
+    own_us, peer_us = np.transpose(turns)
+    return f"{np.median(own_us):.1f}", f"{np.median(peer_us / own_us):.0f}"
+
+
 def _best_us(make: Callable[[], Step], work: Workload) -> float:
     return min(cost_us(make(), work.frames) for _ in range(ROUNDS))
 
@@ -171,7 +180,7 @@ def main() -> None:
     chosen = parser.parse_args().only
     cv2.setNumThreads(1)
     work = road(LONG_S)
-    print(f"{kernels.backends()[0]} kernels, OpenCV {cv2.__version__}, best of {ROUNDS}")
+    print(f"{kernels.backends()[0]} kernels, OpenCV {cv2.__version__}")
     for name in chosen:
         print(f"\n{parts[name].__doc__}")
         parts[name](work)

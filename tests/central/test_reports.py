@@ -5,11 +5,13 @@ from collections import defaultdict
 from itertools import count
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from edge.central.reports.build import parse_limit
+from edge.central.reports.figures import _at_ranks
 from edge.central.reports.records import Peak
 from edge.errors import InputError
 from tests.central.samples import Board, at, report_of, store
@@ -234,3 +236,9 @@ def test_a_stray_time_from_1970_gets_a_message_and_not_a_vast_report(database):
     with pytest.raises(InputError, match=r"from 1970-01-01 to 2026-06-01 .* --from"):
         report_of(database)
     assert report_of(database, end="1969-12-31", zone="America/Denver").total.count == 1
+
+
+@pytest.mark.parametrize("spread", [50, 10**6])
+def test_counting_and_sorting_find_the_same_ranks(spread):
+    keys, ranks = np.random.default_rng(0).integers(0, spread, 400), np.array([0, 17, 339, 399])
+    assert _at_ranks(keys, ranks).tolist() == [sorted(keys)[rank] for rank in ranks]

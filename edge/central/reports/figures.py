@@ -88,16 +88,17 @@ class Figures:
         return bits
 
     def _v85_kmh(self, timed: Real) -> Real:
-        """The lowest measured speed that 85% did not exceed. One sort puts every row's speeds in order."""
+        """The lowest measured speed that 85% did not exceed. A key is a row's number and a speed."""
         columns = np.arange(len(CLASSES)) * self._by_class
         rows = ((self._group[:, None] * timed.shape[1] + columns) << SPEED_BITS).ravel()
-        keys = rows.astype(np.min_scalar_type((timed.size << SPEED_BITS) - 1))[self._cells.speed_places]
-        # For keys of two bytes the stable sort is a radix sort, and several times as fast.
-        ordered = np.sort(keys | self._cells.speed_steps, kind="stable" if keys.itemsize == 2 else None)
+        keys = rows.astype(np.uint32 if timed.size < 1 << 32 - SPEED_BITS else np.int64)[
+            self._cells.speed_places
+        ]
+        keys |= self._cells.speed_steps
         counts: Whole = timed.ravel().astype(np.int64)
         ranks = np.cumsum(counts) - counts + (counts * PERCENTILE + 99) // 100 - 1
         speeds = np.full(len(counts), np.nan)
-        speeds[counts > 0] = ordered[ranks[counts > 0]] % (1 << SPEED_BITS) / STEPS_PER_KMH
+        speeds[counts > 0] = _at_ranks(keys, ranks[counts > 0]) % (1 << SPEED_BITS) / STEPS_PER_KMH
         return speeds.reshape(timed.shape)
 
     def _sum(self, values: NDArray[Any]) -> Real:
@@ -120,6 +121,13 @@ class Figures:
         listed = np.full(len(flat), None, object)
         listed[known] = flat[known].astype(np.int64) if decimals is None else flat[known].round(decimals)
         return list(listed)
+
+
+def _at_ranks(keys: NDArray[Any], ranks: Whole) -> NDArray[Any]:
+    """What would stand at these places if the keys were sorted. Keys of a short range are only counted."""
+    if keys.max(initial=0) < 2 * len(keys):
+        return np.asarray(np.searchsorted(np.bincount(keys.astype(np.intp)).cumsum(), ranks, "right"))
+    return np.asarray(np.sort(keys)[ranks])
 
 
 def _ratio(part: Real, whole: Real) -> Real:

@@ -1,5 +1,6 @@
 """The listening socket, and the server on it."""
 
+import gc
 import ipaddress
 import socket
 from collections.abc import Iterator
@@ -68,6 +69,8 @@ class WebServer:
         self._server, self._listener = uvicorn.Server(config), listener
 
     def serve(self) -> None:
+        # A month's rows set off the garbage collector, which need not walk the libraries each time.
+        gc.freeze()
         self._server.run([self._listener.connection])
 
     def stop(self) -> None:
