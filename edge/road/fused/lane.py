@@ -15,7 +15,7 @@ from edge.road.strip import Strip
 
 # The first strips wait this long, until their median can stand for the empty road.
 WARM_UP_MS = 2000
-# The detector has seen moments up to this far apart. After a longer gap it starts again.
+# Across a longer gap, the difference between two strips says nothing about motion.
 MAX_LAG_MS = 600
 # A vehicle that stands for longer is parked, and joins the background.
 PARKED_AFTER_MS = 600_000
@@ -51,12 +51,8 @@ class LaneWatch:
 
     def step(self, luma: Picture, shift: tuple[int, int], time_ms: int) -> list[Passage]:
         """Take this frame's strip, and return the passages that are now complete."""
-        self._waiting.append(
-            (
-                time_ms,
-                self.strip.sample(luma, self._spare.pop() if self._spare else self.strip.blank(), shift),
-            )
-        )
+        strip = self._spare.pop() if self._spare else self.strip.blank()
+        self._waiting.append((time_ms, self.strip.sample(luma, strip, shift)))
         if self._background is None and time_ms - self._waiting[0][0] < WARM_UP_MS:
             return []
         # Two at a time catches up with the warm-up without one slow frame.
@@ -97,7 +93,7 @@ class LaneWatch:
             over = self._tracker.advance(
                 detections, now, background.levels, background.threshold, time_ms, lag_ms
             )
-            found = self._judge_living() + self._judge_ended(over) if over else self._judge_living()
+            found = self._judge_living() + self._judge_ended(over)
         background.learn(now, before, self._held_rows())
         return found
 

@@ -89,9 +89,10 @@ def is_due(track: Track, time_ms: int) -> bool:
     past = (track.row - LINE) * heading
     if past < JUST_PAST or (start - LINE) * heading > MAX_UNSEEN:
         return False
-    if past >= WELL_PAST and abs(track.row - start) >= FULL_TRAVEL:
-        return True
-    return any(
+    # Judged any sooner, a vehicle that was first seen standing at the line would not be believed.
+    if abs(track.row - start) < FULL_TRAVEL:
+        return False
+    return past >= WELL_PAST or any(
         time_ms - fix.time_ms >= LINGERING_MS
         for fix in track.fixes
         if (fix.row - LINE) * heading >= JUST_PAST

@@ -120,11 +120,9 @@ class FusedSensor:
         observed: list[Observation] = []
         for report, lane in self._twins.settle(time_ms):
             vehicle = self._tally.count(report, lane)
-            observed += (
-                [vehicle, *self._incidents[lane].wrong_way(vehicle.time_ns)]
-                if vehicle.wrong_way
-                else [vehicle]
-            )
+            observed.append(vehicle)
+            if vehicle.wrong_way:
+                observed += self._incidents[lane].wrong_way(vehicle.time_ns)
         return observed
 
     def _review(self) -> list[Observation]:

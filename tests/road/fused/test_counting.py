@@ -117,3 +117,8 @@ def test_a_long_gap_between_frames_is_survived(scene):
         "1",
         "2",
     ]
+
+
+def test_a_car_first_seen_just_before_the_line_is_counted_as_it_creeps_over(scene):
+    road = scene("breakdown", 22, departures=(Departure(-6, 0, 4, stops_for_s=4, stops_at_m=-0.5),))
+    assert [one.lane for one in watch(road)] == ["1"]
