@@ -20,6 +20,11 @@ from edge.central.store.sites import find_sites
 from tests.support.browser import chromium, open_page
 
 REPEATS = 5
+# Playwright's own waiting looks as seldom as twice a second, which would be timed too.
+WHEN_DRAWN = """async (selector) => {
+    while (!document.querySelector(selector)) await new Promise(requestAnimationFrame);
+    await new Promise(requestAnimationFrame);
+}"""
 
 
 def time_answers(database: Database, url: str) -> None:
@@ -43,7 +48,7 @@ def time_answers(database: Database, url: str) -> None:
             return lambda: client.get(path).raise_for_status()
 
         def visit(path: str, last_drawn: str) -> Callable[[], object]:
-            return lambda: (page.goto(centre.url + path), page.wait_for_selector(last_drawn))
+            return lambda: (page.goto(centre.url + path), page.evaluate(WHEN_DRAWN, last_drawn))
 
         jobs = {
             "month by 15 minutes and lane, JSON": fetch(month),
